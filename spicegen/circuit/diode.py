@@ -1,0 +1,163 @@
+"""The equivalent circuit: I = Iph - I0*(exp((V + I*Rs)/a) - 1) - (V + I*Rs)/Rsh, with an optional second diode."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spicegen.circuit.physics import Array, Values
+from spicegen.circuit.roots import newton
+
+_LARGEST_EXPONENT = 700.0  # exp() overflows a double at 709
+
+
+class Diode(NamedTuple):
+    """One exponential: its saturation current in A, and n*Ns*kT/q in V."""
+
+    saturation_current: Values
+    nNsVth: Values
+
+
+@dataclass(frozen=True)
+class DiodeParameters:
+    """The five parameters under pvlib's names, in A, ohms and V. Rs may be 0 and Rsh infinite."""
+
+    photocurrent: Values
+    saturation_current: Values
+    resistance_series: Values
+    resistance_shunt: Values
+    nNsVth: Values
+    second_diode: Diode | None = None
+
+    @property
+    def diodes(self) -> tuple[Diode, ...]:
+        first = Diode(self.saturation_current, self.nNsVth)
+        return (first,) if self.second_diode is None else (first, self.second_diode)
+
+
+class KeyPoints(NamedTuple):
+    """Short circuit, open circuit and the maximum power point, in A, V and W. Floats, or arrays of one shape."""
+
+    i_sc: Any
+    v_oc: Any
+    i_mp: Any
+    v_mp: Any
+    p_mp: Any
+
+
+def current_at(parameters: DiodeParameters, voltage: ArrayLike) -> Array:
+    """I(V) in A. Explicit for one diode, through the Wright omega function."""
+    volts = np.asarray(voltage, dtype=float)
+    has_series = np.asarray(parameters.resistance_series) > 0
+    if not has_series.any():
+        return junction_current(parameters, volts)[0]
+    series = np.where(has_series, parameters.resistance_series, 1.0)
+    if parameters.second_diode is None:
+        amperes = _explicit_current(parameters, series, volts)
+    else:
+        conductance = 1 / parameters.resistance_shunt + 1 / series
+        junction = _junction_voltage(parameters, parameters.photocurrent + volts / series, conductance)
+        amperes = junction_current(parameters, junction)[0]
+    return amperes if has_series.all() else np.where(has_series, amperes, junction_current(parameters, volts)[0])
+
+
+def voltage_at(parameters: DiodeParameters, current: ArrayLike) -> Array:
+    """V(I) in V. Without a shunt no voltage drives more than Iph + I0, and the result there is -inf."""
+    amperes = np.asarray(current, dtype=float)
+    surplus = parameters.photocurrent - amperes
+    if parameters.second_diode is None:
+        junction = _explicit_junction_voltage(parameters, surplus)
+    else:
+        junction = _junction_voltage(parameters, surplus, 1 / parameters.resistance_shunt)
+    return junction - amperes * parameters.resistance_series
+
+
+def key_points(parameters: DiodeParameters) -> KeyPoints:
+    """Isc, Voc and the maximum power point. All are 0 in the dark."""
+    light, shunt = parameters.photocurrent, 1 / parameters.resistance_shunt
+    has_series = np.asarray(parameters.resistance_series) > 0
+    series = np.where(has_series, parameters.resistance_series, 1.0)
+    i_sc = np.where(has_series, _junction_voltage(parameters, light, shunt + 1 / series) / series, light)
+    v_oc = _junction_voltage(parameters, light, shunt)
+    i_mp, v_mp = maximum_power_point(parameters, v_oc)
+    return KeyPoints(*(value[()] for value in np.broadcast_arrays(i_sc, v_oc, i_mp, v_mp, i_mp * v_mp)))
+
+
+def maximum_power_point(parameters: DiodeParameters, v_oc: Values) -> tuple[Array, Array]:
+    """Imp and Vmp: the root of dP/dV, sought along the junction voltage, in which the current is explicit."""
+    series = parameters.resistance_series
+
+    def power_slope(junction: Array) -> tuple[Array, Array]:
+        amperes, conductance, curvature = junction_current(parameters, junction)
+        lever = junction - 2 * series * amperes
+        return amperes - conductance * lever, -2 * conductance * (1 + series * conductance) - curvature * lever
+
+    start = v_oc - parameters.nNsVth * np.log1p(v_oc / parameters.nNsVth)
+    junction = newton(power_slope, 0.0, v_oc, start)
+    amperes = junction_current(parameters, junction)[0]
+    return amperes, junction - amperes * series
+
+
+def junction_current(parameters: DiodeParameters, junction: Values) -> tuple[Array, Array, Array]:
+    """The terminal current at a junction voltage, then minus its first and its second derivative."""
+    taken, conductance, curvature = _diode_current(parameters, junction)
+    shunt = 1 / parameters.resistance_shunt
+    return parameters.photocurrent - taken - junction * shunt, conductance + shunt, curvature
+
+
+def _diode_current(parameters: DiodeParameters, junction: Values) -> tuple[Array, Array, Array]:
+    amperes: Any = 0.0
+    conductance: Any = 0.0
+    curvature: Any = 0.0
+    for saturation, scale in parameters.diodes:
+        limit = _LARGEST_EXPONENT - np.log(np.maximum(saturation / np.minimum(scale, 1.0) ** 2, 1.0))
+        through = saturation * np.expm1(np.minimum(junction / scale, limit))
+        slope = (through + saturation) / scale
+        amperes, conductance, curvature = amperes + through, conductance + slope, curvature + slope / scale
+    return amperes, conductance, curvature
+
+
+def _junction_voltage(parameters: DiodeParameters, supplied: Values, conductance: Values) -> Array:
+    """The voltage at which the diodes and a conductance beside them take the supplied current."""
+    forward = np.maximum(supplied, 0.0)
+    blocked = (np.asarray(conductance) == 0) & (supplied <= -sum(d.saturation_current for d in parameters.diodes))
+    supplied = np.where(blocked, 0.0, supplied)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        # Any one branch alone would need more voltage than all together, so Newton descends without overshoot.
+        high = forward / conductance
+        for saturation, scale in parameters.diodes:
+            high = np.fmin(high, scale * np.minimum(np.log1p(forward / saturation), _LARGEST_EXPONENT))
+
+    def surplus(junction: Array) -> tuple[Array, Array]:
+        taken, slope, _ = _diode_current(parameters, junction)
+        return supplied - taken - conductance * junction, -slope - conductance
+
+    return np.where(blocked, -np.inf, newton(surplus, -1e300, high, high))
+
+
+def _explicit_current(parameters: DiodeParameters, series: Array, volts: Array) -> Array:
+    from scipy.special import wrightomega
+
+    divider = 1 + series / parameters.resistance_shunt
+    scale = parameters.nNsVth * divider
+    supplied = parameters.photocurrent + parameters.saturation_current
+    offset = np.log(series / scale) + np.log(parameters.saturation_current) + series * supplied / scale
+    linear = supplied / divider - volts * (1 / (parameters.resistance_shunt * divider))
+    return linear - parameters.nNsVth / series * wrightomega(offset + volts * (1 / scale))
+
+
+def _explicit_junction_voltage(parameters: DiodeParameters, surplus: Array) -> Array:
+    from scipy.special import wrightomega
+
+    saturation, scale = parameters.saturation_current, parameters.nNsVth
+    has_shunt = np.isfinite(parameters.resistance_shunt)
+    shunt = np.where(has_shunt, parameters.resistance_shunt, 1.0)
+    offset = np.log(saturation) + np.log(shunt / scale)
+    linear = shunt * (surplus + saturation) / scale
+    omega = wrightomega(offset + linear)
+    with np.errstate(divide="ignore"):
+        # The two forms are equal, since w + ln w is omega's argument. Each is free of cancellation on its side.
+        shunted = np.where(omega > 1, np.log(omega) - offset, linear - omega)
+        unshunted = np.log(np.maximum(surplus + saturation, 0.0)) - np.log(saturation)
+    return np.where(surplus == 0, 0.0, scale * np.where(has_shunt, shunted, unshunted))

@@ -1,0 +1,232 @@
+"""The validated input: what a source states about one module or cell, and nothing that it does not."""
+
+import math
+from dataclasses import dataclass, fields
+
+from spicegen.errors import InputError
+from spicegen.technology import technology_name
+from spicegen.units import Coefficient, shown
+
+MAX_POINTS = 2_000
+MAX_NAME_LENGTH = 200
+TEMPERATURE_LIMITS = (-200.0, 250.0)
+MAX_IRRADIANCE = 1e7
+
+UNITS = {"i_sc": "A", "v_oc": "V", "i_mp": "A", "v_mp": "V", "p_mp": "W"}
+COEFFICIENT_OF = {"alpha_isc": "i_sc", "beta_voc": "v_oc", "gamma_pmp": "p_mp", "beta_vmp": "v_mp", "alpha_imp": "i_mp"}
+
+# In %/K. The CEC list's extremes, typing errors included, lie inside.
+_POSSIBLE_COEFFICIENTS = {
+    "alpha_isc": (-1.0, 1.0),
+    "beta_voc": (-1.2, -0.001),
+    "gamma_pmp": (-1.2, 0.1),
+    "beta_vmp": (-1.2, 0.05),
+    "alpha_imp": (-1.0, 1.0),
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    """A further row of a datasheet: any of the key points, at an irradiance in W/m² and a cell temperature in °C."""
+
+    irradiance: float
+    temperature: float
+    i_sc: float | None = None
+    v_oc: float | None = None
+    i_mp: float | None = None
+    v_mp: float | None = None
+    p_mp: float | None = None
+
+    def __post_init__(self) -> None:
+        require_conditions(self.irradiance, self.temperature)
+        if not self.values:
+            raise InputError(f"The row at {self} holds no value. Give any of {', '.join(UNITS)}.")
+        for key, value in self.values.items():
+            require_positive(key, value, UNITS[key])
+        _require_order(self.values)
+        if self.i_mp and self.v_mp and self.p_mp and abs(self.i_mp * self.v_mp / self.p_mp - 1) > 0.03:
+            raise InputError(
+                f"p_mp ({self.p_mp:g} W) contradicts i_mp times v_mp ({self.i_mp * self.v_mp:.5g} W). "
+                "Correct one of the three."
+            )
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {key: value for key in UNITS if (value := getattr(self, key)) is not None}
+
+    def __str__(self) -> str:
+        return f"{self.irradiance:g} W/m² and {self.temperature:g} °C"
+
+
+@dataclass(frozen=True)
+class SingleDiode:
+    """Five known parameters of the whole module, under pvlib's names. Give nNsVth, or one cell's ideality."""
+
+    photocurrent: float
+    saturation_current: float
+    resistance_series: float
+    resistance_shunt: float
+    nNsVth: float | None = None
+    ideality: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.nNsVth is None and self.ideality is None:
+            raise InputError("[single_diode] has neither nNsVth nor ideality. Give one of them.")
+        _require_parameters(self)
+
+
+@dataclass(frozen=True)
+class TwoDiode:
+    """Bourdoucen and Gastli's cell: Iph = (c0 + c1*T)*G with T in kelvin. n1 and n2 are one cell's idealities."""
+
+    c0: float
+    i01: float
+    n1: float
+    i02: float
+    n2: float
+    resistance_series: float
+    resistance_shunt: float
+    c1: float = 0.0
+
+    def __post_init__(self) -> None:
+        _require_parameters(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Datasheet:
+    """One module or cell: the four electrical values in A and V, or known parameters in their place."""
+
+    name: str = "PV"
+    i_sc: float | None = None
+    v_oc: float | None = None
+    i_mp: float | None = None
+    v_mp: float | None = None
+    technology: str | None = None
+    cells_in_series: int | None = None
+    cells_in_parallel: int | None = None
+    bypass_diodes: int | None = None
+    irradiance: float = 1000.0
+    temperature: float = 25.0
+    alpha_isc: Coefficient | None = None
+    beta_voc: Coefficient | None = None
+    gamma_pmp: Coefficient | None = None
+    beta_vmp: Coefficient | None = None
+    alpha_imp: Coefficient | None = None
+    noct: float | None = None
+    points: tuple[Point, ...] = ()
+    parameters: SingleDiode | TwoDiode | None = None
+    origin: str = ""
+    identifier: str | None = None  # set by a catalog, where names that differ only in punctuation must stay apart
+    notes: tuple[str, ...] = ()  # what the reader had to assume
+
+    def __post_init__(self) -> None:
+        if len(self.name) > MAX_NAME_LENGTH:
+            raise InputError(f"The name {shown(self.name)} is over {MAX_NAME_LENGTH} characters long. Shorten it.")
+        if self.technology is not None:
+            object.__setattr__(self, "technology", technology_name(self.technology))
+        require_conditions(self.irradiance, self.temperature)
+        self._require_counts()
+        if self.noct is not None and not 20 < self.noct < 100:
+            raise InputError(f"noct ({self.noct:g} °C) must lie between 20 and 100 °C. Typical modules have 45.")
+        if len(self.points) > MAX_POINTS:
+            raise InputError(f"{len(self.points):,} rows are more than the limit of {MAX_POINTS:,}. Thin them out.")
+        stated = {key: value for key in ("i_sc", "v_oc", "i_mp", "v_mp") if (value := getattr(self, key)) is not None}
+        if self.parameters is None:
+            require_diode_curve(stated)
+            self.relative_coefficients(stated)
+        elif stated or self.points:
+            raise InputError(
+                f"{next(iter(stated), '[[point]]')} stands beside known parameters, which already fix the curve. "
+                "Keep one or the other."
+            )
+
+    def relative_coefficients(self, reference: dict[str, float]) -> dict[str, float]:
+        """The stated coefficients as fractions per kelvin of the four reference values."""
+        reference = {**reference, "p_mp": reference["i_mp"] * reference["v_mp"]}
+        relative = {}
+        for key, of in COEFFICIENT_OF.items():
+            if (stated := getattr(self, key)) is None:
+                continue
+            if not isinstance(stated, Coefficient):
+                raise InputError(f"{key} is {shown(stated)}, which has no unit. Give Coefficient(value, '%').")
+            relative[key] = stated.relative(reference[of])
+            low, high = _POSSIBLE_COEFFICIENTS[key]
+            if not low <= 100 * relative[key] <= high:
+                hint = "Is its minus sign missing?" if high < 0.5 and stated.value > 0 else unit_hint(stated)
+                raise InputError(
+                    f"{key} ({stated}) changes {of} by {100 * relative[key]:.3g} % per kelvin, "
+                    f"and solar cells lie between {low:g} and {high:g}. {hint}"
+                )
+        return relative
+
+    def _require_counts(self) -> None:
+        for key, least in (("cells_in_series", 1), ("cells_in_parallel", 1), ("bypass_diodes", 0)):
+            count = getattr(self, key)
+            if count is not None and not least <= count <= 10_000:
+                raise InputError(f"{key} ({count:g}) must lie between {least} and 10,000. Correct it or leave it out.")
+
+
+def unit_hint(stated: Coefficient) -> str:
+    """The likeliest slip behind a coefficient of the wrong size."""
+    if stated.unit == "%":
+        return "Check its unit: is it in mA/K or mV/K, or a plain fraction?"
+    return f"Check its unit: is it {stated.value:g} %/K, or {stated.value:g} m{stated.unit}/K?"
+
+
+def require_positive(key: str, value: float, unit: str) -> None:
+    """Refuse zero, negative and absurd magnitudes, and NaN."""
+    if not 1e-12 <= value <= 1e9:
+        reason = "must be a positive number" if not value > 0 else "is outside 1e-12 to 1e9"
+        raise InputError(f"{key} ({value:g} {unit}) {reason}. Check its sign and its unit.")
+
+
+def require_conditions(irradiance: float, temperature: float, *, allow_dark: bool = False) -> None:
+    """Refuse an irradiance in W/m² or a temperature in °C that no cell sees."""
+    least = 0.0 if allow_dark else 1e-6
+    if not least <= irradiance <= MAX_IRRADIANCE:
+        reason = "cannot be negative" if irradiance < 0 else f"must lie between {least:g} and {MAX_IRRADIANCE:g}"
+        raise InputError(f"irradiance ({irradiance:g} W/m²) {reason}. Full sun is 1000.")
+    low, high = TEMPERATURE_LIMITS
+    if not low <= temperature <= high:
+        raise InputError(f"temperature ({temperature:g} °C) must lie between {low:g} and {high:g}. Is it in kelvin?")
+
+
+def require_diode_curve(values: dict[str, float]) -> None:
+    """Refuse four values through which no diode's curve passes."""
+    missing = [key for key in ("i_sc", "v_oc", "i_mp", "v_mp") if key not in values]
+    if missing:
+        raise InputError(
+            f"{' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} missing. A model needs i_sc, v_oc, "
+            "i_mp and v_mp (--isc, --voc, --imp, --vmp): copy them from the datasheet."
+        )
+    for key, value in values.items():
+        require_positive(key, value, UNITS[key])
+    _require_order(values)
+    for peak, limit in (("i_mp", "i_sc"), ("v_mp", "v_oc")):
+        if values[peak] <= 0.51 * values[limit]:
+            unit = UNITS[peak]
+            raise InputError(
+                f"{peak} ({values[peak]:g} {unit}) is no more than about half of {limit} ({values[limit]:g} {unit}), "
+                "and a solar cell's maximum power point always lies above that. Check both values and their units."
+            )
+
+
+def _require_order(values: dict[str, float]) -> None:
+    for peak, limit in (("i_mp", "i_sc"), ("v_mp", "v_oc")):
+        if peak in values and limit in values and values[peak] >= values[limit]:
+            unit = UNITS[peak]
+            raise InputError(
+                f"{peak} ({values[peak]:g} {unit}) must be below {limit} ({values[limit]:g} {unit}). "
+                "Are the two swapped?"
+            )
+
+
+def _require_parameters(parameters: SingleDiode | TwoDiode) -> None:
+    for field in fields(parameters):
+        key, value = field.name, getattr(parameters, field.name)
+        if value is None or (key, value) in (("resistance_series", 0), ("resistance_shunt", math.inf)):
+            continue
+        if key in ("c0", "c1") and abs(value) < 1e9:
+            continue
+        if not (1e-250 if key in ("saturation_current", "i01", "i02") else 1e-15) <= value <= 1e18:
+            raise InputError(f"{key} ({value:g}) must be a positive number of a sensible size. Check its sign and unit.")

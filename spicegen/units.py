@@ -1,0 +1,170 @@
+"""Numbers and units as people write them: 44 mA, 37.8V, −0,32 %/°C."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from spicegen.errors import InputError
+
+_DASHES = dict.fromkeys(map(ord, "−‐‑‒–—﹣"), "-")
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u202a\u202c\ufeff"))
+_LOOKALIKES = str.maketrans({**_DASHES, **_INVISIBLE, ord("º"): "°", ord("˚"): "°", ord("’"): "'", ord("⁄"): "/"})
+_NUMBER = re.compile(
+    r"([+-]?) ?((?:[0-9]{1,3}(?:[ '][0-9]{3})+(?![0-9])[0-9.,]*|[0-9][0-9.,]*|[.,][0-9]+))([eE][+-]?[0-9]{1,4})? ?(.*)"
+)
+_GROUPED = {mark: re.compile(rf"[1-9][0-9]{{0,2}}(\{mark}[0-9]{{3}})+") for mark in ".,"}
+_PREFIXES = {"": 1.0, "p": 1e-12, "n": 1e-9, "u": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3}
+_PER_KELVIN = re.compile(r"(.+?)(?:/|per)(?:°|deg\.?|o)?[kc]|(.+?)/°|(.+?)[·*]?°?[kc]\^?-1", re.IGNORECASE)
+_IRRADIANCE = {"w/m2": 1.0, "wm-2": 1.0, "w/m^2": 1.0, "w/sqm": 1.0, "kw/m2": 1e3, "mw/cm2": 10.0, "μw/cm2": 1e-2}
+_UNIT_WORDS = {
+    "A": ("a", "amp", "amps", "ampere", "amperes", "adc"),
+    "V": ("v", "volt", "volts", "vdc"),
+    "W": ("w", "wp", "watt", "watts"),
+    "ohm": ("ohm", "ohms", "ω"),
+    "F": ("f",),
+    "s": ("s",),
+}
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """A temperature coefficient: `value` per kelvin, in `unit`, which is "%" or that of its quantity."""
+
+    value: float
+    unit: str = "%"
+
+    def relative(self, reference: float) -> float:
+        """The fraction of the reference value per kelvin."""
+        return self.value / (100 if self.unit == "%" else reference)
+
+    def __str__(self) -> str:
+        return f"{self.value:.6g} {self.unit}/K"
+
+
+def plain(text: str) -> str:
+    """Fold the typographic forms that come along when text is pasted from a PDF."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).translate(_LOOKALIKES)
+    return " ".join(text.split())
+
+
+def decimal_mark(values: Iterable[object]) -> str | None:
+    """The decimal mark that a file's numbers prove, or None if they show both or neither."""
+    marks = set()
+    for value in values:
+        if isinstance(value, str) and (match := _NUMBER.fullmatch(plain(value))):
+            digits = match[2]
+            last = max(".,", key=digits.rfind)
+            if digits.count(last) == 1 and not _GROUPED[last].fullmatch(digits):
+                marks.add(last)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def split_number(value: object, name: str, mark: str | None = None) -> tuple[float, str]:
+    """A finite number and the text after it. `mark` is the decimal mark of the file that it comes from."""
+    if isinstance(value, str) and (match := _NUMBER.fullmatch(plain(value))):
+        digits = _without_grouping(match[2].replace(" ", "").replace("'", ""), mark, name, value)
+        number, unit = float(match[1] + digits + (match[3] or "")), match[4].replace(" ", "")
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        number, unit = (math.inf if abs(value) > 1e300 else float(value)), ""
+    else:
+        raise InputError(f"{name} is {shown(value)}, which is not a number. Give a number, with its unit if you like.")
+    if not math.isfinite(number):
+        raise InputError(f"{name} is {shown(value)}, which is not a finite number. Give its real value.")
+    return number, unit
+
+
+def quantity(value: object, unit: str, name: str, *, column_unit: str = "", mark: str | None = None) -> float:
+    """A value in `unit`: A, V, W, ohm, F, s, W/m2, C, or "" for a pure number. Its own unit beats its column's."""
+    number, written = split_number(value, name, mark)
+    written = written or column_unit.replace(" ", "")
+    converted = _convert(number, written, unit) if written else number
+    if converted is None:
+        wanted = {"": "a plain number", "C": "°C", "W/m2": "W/m²"}.get(unit, unit)
+        raise InputError(f"{name} is {shown(value)} with the unit {shown(written)}, which does not fit. Use {wanted}.")
+    return converted
+
+
+def whole_number(value: object, name: str, mark: str | None = None) -> int:
+    """A count or a position."""
+    number = quantity(value, "", name, mark=mark)
+    if number != int(number):
+        raise InputError(f"{name} is {shown(value)}, but it counts things. Give a whole number.")
+    return int(number)
+
+
+def coefficient(value: object, unit: str, name: str, *, column_unit: str = "", mark: str | None = None) -> Coefficient:
+    """A temperature coefficient of a quantity measured in `unit`. A bare number is refused: it could be either kind."""
+    number, written = split_number(value, name, mark)
+    written = written or column_unit.replace(" ", "")
+    if not written:
+        raise InputError(
+            f"{name} is {number:g} with no unit, and datasheets print both %/K and {unit}/K. "
+            f'Write "{number:g} %/K" or "{number:g} {unit}/K".'
+        )
+    match = _PER_KELVIN.fullmatch(written)
+    numerator = next(filter(None, match.groups())) if match else written
+    if numerator == "%":
+        return Coefficient(number)
+    if match and numerator in ("1", "ppm"):
+        return Coefficient(number * (100 if numerator == "1" else 1e-4))
+    absolute = _convert(number, numerator, unit) if match else None
+    if absolute is None:
+        raise InputError(f"{name} has the unit {shown(written)}, which does not fit. Use %/K, {unit}/K or m{unit}/K.")
+    return Coefficient(absolute, unit)
+
+
+def is_unit(text: str) -> bool:
+    """Whether text is a unit that some quantity here accepts."""
+    written = plain(text).replace(" ", "")
+    if match := _PER_KELVIN.fullmatch(written):
+        written = next(filter(None, match.groups()))
+    units = ("A", "V", "W", "ohm", "W/m2", "C")
+    return written in ("%", "ppm") or any(_convert(1.0, written, unit) is not None for unit in units)
+
+
+def shown(value: object) -> str:
+    """A user's value, quoted and short enough for a message."""
+    text = repr(value) if not isinstance(value, int) or abs(value) < 1e300 else "a huge integer"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def _convert(number: float, written: str, unit: str) -> float | None:
+    lower = written.lower()
+    if unit == "W/m2":
+        return number * _IRRADIANCE[lower] if lower in _IRRADIANCE else None
+    if unit == "C":
+        degrees = {"c": number, "celsius": number, "k": round(number - 273.15, 9), "f": (number - 32) / 1.8}
+        return number if lower == "°" else degrees.get(re.sub(r"^(°|deg\.?|o)", "", lower))
+    if unit == "":
+        return number if lower in ("-", "pcs", "cells") else None
+    for word in _UNIT_WORDS[unit]:
+        if lower.endswith(word) or (unit == "F" and written in _PREFIXES):
+            prefix = written[: -len(word)] if lower.endswith(word) else written
+            # No cell is rated in megaamperes, so a header in capitals still means milli. Shunts do reach megohms.
+            factor = 1e6 if prefix == "M" and unit == "ohm" else _PREFIXES.get(prefix.lower())
+            if factor is not None:
+                return float(f"{number * factor:.15g}")
+    return None
+
+
+def _without_grouping(digits: str, mark: str | None, name: str, value: object) -> str:
+    """Digits with a decimal point and no thousands marks."""
+    last = max(".,", key=digits.rfind)
+    other = "," if last == "." else "."
+    whole, found, fraction = digits.rpartition(last)
+    if not found:
+        return digits
+    if _GROUPED[last].fullmatch(digits):
+        if last in whole or (last, mark) == (",", "."):
+            return digits.replace(last, "")
+        if last != (mark or "."):
+            raise InputError(
+                f"{name} is {shown(value)}, which could be {whole}.{fraction} or {whole}{fraction}. "
+                "Write it without a thousands mark, or with more or fewer than three decimals."
+            )
+    if last in whole or (other in whole and not _GROUPED[other].fullmatch(whole)):
+        raise InputError(f"{name} is {shown(value)}, which is not one number. Check its points and commas.")
+    return f"{whole.replace(other, '')}.{fraction}"
