@@ -1,0 +1,88 @@
+"""From a datasheet to a Model. A new method is one file with `extract(ratings, options)` and one line in METHODS."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from spicegen.datasheet import Datasheet
+from spicegen.errors import ExtractionError, InputError
+from spicegen.extraction import accarino, andonov, auto, cubas, feng, rows
+from spicegen.extraction.findings import findings
+from spicegen.extraction.method import MethodOptions
+from spicegen.extraction.rows import Residual
+from spicegen.model import Model
+from spicegen.ratings import Ratings, complete
+
+METHODS: dict[str, Callable[[Ratings, MethodOptions], Model]] = {
+    "auto": auto.extract,
+    "cubas": cubas.extract,
+    "accarino": accarino.extract,
+    "accarino-exact": accarino.extract_exact,
+    "feng": feng.extract,
+    "andonov": andonov.extract,
+}
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """A model with what it was made from, every warning about it, and its errors at the datasheet's further rows."""
+
+    ratings: Ratings
+    model: Model
+    warnings: tuple[str, ...]
+    residuals: tuple[Residual, ...]
+
+
+def extract(
+    datasheet: Datasheet, method: str = "auto", *, ideality: float | None = None, thermal_voltage: float | None = None
+) -> Extraction:
+    """One module's model. Raises ExtractionError where the method has no physical answer."""
+    (result,) = extract_many([datasheet], method, ideality=ideality, thermal_voltage=thermal_voltage)
+    if isinstance(result, InputError):
+        raise result
+    return result
+
+
+def extract_many(
+    datasheets: Sequence[Datasheet],
+    method: str = "auto",
+    *,
+    ideality: float | None = None,
+    thermal_voltage: float | None = None,
+) -> list[Extraction | InputError]:
+    """Each module's model or, in its place, the reason why it has none."""
+    if method not in METHODS:
+        raise InputError(f"The method {method!r} is not one of {', '.join(METHODS)}. Choose one of those.")
+    options = MethodOptions(ideality=ideality, thermal_voltage=thermal_voltage)
+    results: dict[int, Extraction | InputError] = {}
+    accepted: dict[int, Ratings] = {}
+    for index, sheet in enumerate(datasheets):
+        try:
+            ratings = complete(sheet)
+            rows.require_consistent(ratings)
+            accepted[index] = ratings
+        except InputError as error:
+            results[index] = error
+    kinds: dict[str, dict[int, Model]] = defaultdict(dict)
+    for index, model in zip(accepted, _models(list(accepted.values()), method, options), strict=True):
+        if isinstance(model, Model):
+            kinds[model.method][index] = model
+        else:
+            results[index] = model
+    for kind in kinds.values():
+        models, many = list(kind.values()), [accepted[index] for index in kind]
+        residuals = [rows.residuals(model, r.datasheet.points) for model, r in zip(models, many, strict=True)]
+        results.update(zip(kind, map(Extraction, many, models, findings(models, many, residuals), residuals), strict=True))
+    return [results[index] for index in range(len(datasheets))]
+
+
+def _models(many: list[Ratings], method: str, options: MethodOptions) -> list[Model | ExtractionError]:
+    if method == "auto" and many:
+        return auto.extract_many(many, options)
+    models: list[Model | ExtractionError] = []
+    for ratings in many:
+        try:
+            models.append(METHODS[method](ratings, options))
+        except ExtractionError as error:
+            models.append(error)
+    return models

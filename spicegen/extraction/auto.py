@@ -1,0 +1,74 @@
+"""The default: the datasheet's four values met exactly, with the ideality set free so that all stays physical."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spicegen.errors import ExtractionError
+from spicegen.extraction import known, low_light
+from spicegen.extraction.method import MethodOptions
+from spicegen.extraction.refine import refine
+from spicegen.extraction.relations import exact_resistances, largest_scales
+from spicegen.extraction.temperature import Targets, follow_coefficients, split
+from spicegen.model import Model
+from spicegen.ratings import Ratings
+
+# How near the ideality may come to the values at which Rsh turns infinite and Rs zero.
+_SHUNT_MARGIN, _SERIES_MARGIN = 0.98, 0.9
+_SHARPEST_KNEE = 400.0  # Voc/nNsVth at the reference, which leaves room for the cold
+
+
+def extract(ratings: Ratings, options: MethodOptions) -> Model:
+    """One module's model."""
+    (model,) = extract_many([ratings], options)
+    if isinstance(model, ExtractionError):
+        raise model
+    return model
+
+
+def extract_many(many: Sequence[Ratings], options: MethodOptions) -> list[Model | ExtractionError]:
+    """Each module's model, or the reason why it has none."""
+    targets = Targets.of(many)
+    typical = low_light.expected(many, targets)
+    without_shunt, without_series = largest_scales(targets)
+    limit = np.minimum(without_shunt, without_series)
+    cap = np.minimum(_SHUNT_MARGIN * without_shunt, _SERIES_MARGIN * without_series)
+    if options.ideality is None:
+        wanted = np.minimum(typical.scale, cap)
+    else:
+        wanted = options.ideality * np.array([[ratings.thermal_voltage] for ratings in many])
+    sharpest = targets.v_oc / _SHARPEST_KNEE
+    possible = (wanted >= sharpest) & (wanted < limit)
+    scale = np.where(possible, wanted, np.maximum(cap, sharpest))
+    series, shunt = exact_resistances(targets, scale)
+    model = replace(follow_coefficients(targets, series, np.abs(shunt), scale), dark_shunt=typical.dark_shunt)  # type: ignore[arg-type]
+    model = low_light.with_knee_shift(model, low_light.plausible_knee_shift(model, targets, typical))
+    descriptions = [
+        f"meets the four values and follows the coefficients; low light is assumed typical of {ratings.technology.name}"
+        for ratings in many
+    ]
+    results: list[Model | ExtractionError] = []
+    for row, (ratings, single) in enumerate(zip(many, split(model, method="auto", descriptions=descriptions), strict=True)):
+        if ratings.known is not None and options.ideality is None:
+            results.append(known.extract(ratings))
+        elif not possible[row, 0] or shunt[row, 0] < 0:
+            results.append(_refusal(ratings, options, sharpest[row, 0], limit[row, 0]))
+        elif ratings.datasheet.points:
+            results.append(refine(ratings, single, largest_scale=None if options.ideality else cap[row, 0]))
+        else:
+            results.append(single)
+    return results
+
+
+def _refusal(ratings: Ratings, options: MethodOptions, least: float, most: float) -> ExtractionError:
+    if options.ideality is not None and least < most:
+        return ExtractionError(
+            f"The ideality {options.ideality:g} cannot meet this datasheet with positive resistances: it must lie "
+            f"between {least / ratings.thermal_voltage:.2f} and {most / ratings.thermal_voltage:.3f}. "
+            "Choose one of those, or leave --ideality out."
+        )
+    return ExtractionError(
+        f"i_mp is {ratings.i_mp / ratings.i_sc:.2%} of i_sc and v_mp {ratings.v_mp / ratings.v_oc:.2%} of v_oc, "
+        "which takes a sharper knee than any diode has. Check the four values."
+    )
