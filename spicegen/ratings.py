@@ -131,8 +131,8 @@ def _technology(
         name = "gaas"
     else:
         name = "cdte" if cell_voltage < 1.0 and fill_factor > 0.64 else "a-si"
-    given = "only as thin film" if sheet.technology else "nowhere"
-    assumed["technology"] = f"technology is stated {given}: assumed {name}."
+    given = "stated only as thin film" if sheet.technology else "not stated"
+    assumed["technology"] = f"technology is {given}: assumed {name}."
     return TECHNOLOGIES[name]
 
 

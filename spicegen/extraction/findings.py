@@ -59,6 +59,8 @@ def _coefficient_missed(model: Model, ratings: Ratings, key: str, miss: str) -> 
         return [] if key in ratings.assumed else [f"The rows overrule {key}: {miss}."]
     if key in ratings.assumed and (not follows_coefficients or isinstance(ratings.datasheet.parameters, TwoDiode)):
         return []
+    if follows_coefficients and key == "beta_vmp":
+        return [f"beta_vmp is followed only as far as gamma_pmp and positive resistances allow: {miss}."]
     if follows_coefficients:
         return [f"No diode can meet {key} together with the other values: {miss}. Check the coefficients."]
     return [f"{model.method} does not follow {key}: {miss}."]

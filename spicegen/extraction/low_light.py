@@ -37,13 +37,17 @@ class LowLight(NamedTuple):
 def expected(many: Sequence[Ratings], targets: Targets) -> LowLight:
     """The low-light behaviour typical of each module's technology and cell voltage."""
     table = [
-        (t.crystalline, t.band_gap, t.cell_voltage, t.ideality, t.dark_shunt) for t in (r.technology for r in many)
+        (t.crystalline, t.band_gap, t.cell_voltage, t.ideality, t.dark_shunt, "cells_in_series" not in r.assumed)
+        for r, t in ((r, r.technology) for r in many)
     ]
-    crystalline, band_gap, typical_voltage, ideality, dark_shunt = np.array(table, dtype=float).T.copy()[:, :, None]
+    columns = np.array(table, dtype=float).T.copy()[:, :, None]
+    silicon, counted = columns[[0, -1]] > 0
+    band_gap, typical_voltage, ideality, dark_shunt = columns[1:-1]
     at_25_celsius = 1 + targets.beta_voc * (25 - targets.temperature)
     cell_voltage = targets.v_oc * at_25_celsius / targets.cells_in_series
     full_sun = np.abs(np.log(targets.irradiance / 1000)) < 0.4
-    telling = full_sun & (cell_voltage > CRYSTALLINE_CELL_VOLTAGES[0]) & (cell_voltage < CRYSTALLINE_CELL_VOLTAGES[1])
+    low, high = CRYSTALLINE_CELL_VOLTAGES
+    telling = counted & full_sun & (cell_voltage > low) & (cell_voltage < high)
     age = np.interp(np.where(telling, cell_voltage, typical_voltage), (_OLDER_CELL, _TODAYS_CELL), (1.0, 0.0))
 
     # The Voc coefficient shows the ideality of the diffusion current, which rules a silicon cell at open circuit.
@@ -51,8 +55,8 @@ def expected(many: Sequence[Ratings], targets: Targets) -> LowLight:
     diffusion = scale_from_coefficients(
         targets.v_oc, targets.alpha_isc, targets.beta_voc, targets.temperature, band_gap
     )
-    junctions = targets.v_oc * at_25_celsius / typical_voltage
-    silicon = crystalline > 0
+    stacked = cell_voltage / typical_voltage
+    junctions = targets.cells_in_series * np.where(stacked > 0.7, np.round(stacked), stacked)
     return LowLight(
         scale=np.where(
             silicon, diffusion * (1 + age * (ideality - 1)), ideality * junctions * thermal_voltage(targets.temperature)

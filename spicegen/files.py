@@ -1,0 +1,64 @@
+"""Writing files so that a failure, or Ctrl-C, leaves what was there."""
+
+import os
+import stat
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from spicegen.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def write_file(path: PathLike, content: str | bytes) -> Path:
+    """Write one file atomically. Text is UTF-8 with Unix line ends."""
+    return write_files({path: content})[0]
+
+
+def write_files(contents: Mapping[PathLike, str | bytes]) -> list[Path]:
+    """Write several files: none is replaced before all are written."""
+    staged: list[tuple[str, str]] = []
+    path: PathLike = ""
+    try:
+        for path, content in contents.items():
+            data = content.encode(errors="replace") if isinstance(content, str) else content
+            _stage(os.fspath(path), data, staged)
+        while staged:
+            temporary, path = staged[-1]
+            os.replace(temporary, path)
+            staged.pop()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"Cannot write {os.fspath(path)!r}: {reason}. Name a file in a folder that exists and that you may write to."
+        ) from None
+    finally:
+        for temporary, _ in staged:
+            with suppress(OSError):
+                os.unlink(temporary)
+    return [Path(written) for written in contents]
+
+
+def _stage(target: str, data: bytes, staged: list[tuple[str, str]]) -> None:
+    # Plain os calls: pathlib would double the cost of a file, which counts when the whole catalog is written.
+    try:
+        mode: int | None = os.stat(target).st_mode
+    except FileNotFoundError:
+        mode = None
+    if mode is not None and not stat.S_ISREG(mode):
+        # A pipe or a device cannot be replaced, and a folder fails here with the right message.
+        with open(target, "wb") as stream:
+            stream.write(data)
+        return
+    if mode is not None and not os.access(target, os.W_OK):
+        raise PermissionError(0, "it is read-only")
+    if os.path.islink(target):
+        target = os.path.realpath(target)
+    temporary = os.path.join(os.path.dirname(target), f".spicegen-{os.urandom(6).hex()}.tmp")
+    staged.append((temporary, target))
+    with open(temporary, "xb") as stream:
+        stream.write(data)
+    if mode is not None:
+        os.chmod(temporary, stat.S_IMODE(mode))

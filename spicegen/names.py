@@ -1,0 +1,45 @@
+"""Users' text, made safe for a subcircuit's name, a file's name and a comment."""
+
+import re
+import unicodedata
+
+MAX_IDENTIFIER_LENGTH = 100
+
+_SPELLED_OUT = str.maketrans(
+    {"°": "deg", "µ": "u", "μ": "u", "²": "2", "×": "x", "−": "-", "–": "-", "—": "-", "Ω": "ohm", "ß": "ss"}
+    | {"ø": "o", "Ø": "O", "ı": "i", "ł": "l", "Ł": "L", "æ": "ae", "Æ": "AE", "’": "'", "“": '"', "”": '"'}
+)
+_RESERVED_ON_WINDOWS = re.compile(r"con|prn|aux|nul|com[0-9]|lpt[0-9]", re.IGNORECASE)
+
+
+def to_ascii(text: str) -> str:
+    """Printable ASCII on one line. A letter with no Latin form becomes its code point, so names stay apart."""
+    if not (text.isascii() and text.isprintable()):
+        decomposed = unicodedata.normalize("NFKD", text.replace(" °", " ").translate(_SPELLED_OUT))
+        text = "".join(_ascii_character(character) for character in decomposed)
+    return text
+
+
+def identifier(name: str) -> str:
+    """Letters, digits and _, starting with a letter."""
+    words = re.sub(r"[^A-Za-z0-9]+", "_", to_ascii(name).replace("+", "_plus_"))[:MAX_IDENTIFIER_LENGTH].strip("_")
+    return words if words[:1].isalpha() and not _RESERVED_ON_WINDOWS.fullmatch(words) else f"PV_{words}".rstrip("_")
+
+
+def subcircuit_name(name: str) -> str:
+    """A name that the user chose: kept as it is if SPICE can take it."""
+    usable = re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name) and not _RESERVED_ON_WINDOWS.fullmatch(name)
+    return name if usable and len(name) <= MAX_IDENTIFIER_LENGTH else identifier(name)
+
+
+def match_key(name: str) -> str:
+    """What is left of a name without case, accents, spaces and punctuation."""
+    return re.sub(r"[^a-z0-9]+", "", to_ascii(name.casefold()))
+
+
+def _ascii_character(character: str) -> str:
+    if " " <= character <= "~":
+        return character
+    if unicodedata.combining(character):
+        return ""
+    return f"u{ord(character):04x}" if character.isalnum() else " "

@@ -1,0 +1,36 @@
+"""One row of a shading map."""
+
+from dataclasses import dataclass
+
+from spicegen.datasheet import require_conditions
+from spicegen.errors import InputError
+
+# A map's values hold when the device is at these conditions.
+MAP_IRRADIANCE, MAP_TEMPERATURE = 1000.0, 25.0
+
+
+@dataclass(frozen=True, slots=True)
+class Shade:
+    """The irradiance in W/m², and optionally the temperature in °C, of a module or of a part. Positions count from 1."""
+
+    string: int
+    module: int
+    irradiance: float
+    temperature: float | None = None
+    substring: int | None = None
+    cell: int | None = None
+    row: int | None = None  # in its file, for messages
+
+    def __post_init__(self) -> None:
+        temperature = MAP_TEMPERATURE if self.temperature is None else self.temperature
+        require_conditions(self.irradiance, temperature, allow_dark=True)
+        if self.substring is not None and self.cell is not None:
+            raise InputError(
+                f"It names both substring {self.substring} and cell {self.cell}. Cells count through the whole "
+                "module, so give one or the other."
+            )
+
+    @property
+    def position(self) -> str:
+        part = "" if self.substring is None else f", substring {self.substring}"
+        return f"string {self.string}, module {self.module}" + (part if self.cell is None else f", cell {self.cell}")

@@ -1,0 +1,1 @@
+"""The catalog and the file readers. All decoding of text happens here."""

@@ -1,0 +1,147 @@
+"""From keys and values as they were written to a Datasheet."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, dataclass, fields
+from typing import Any, TypeAlias, TypeVar
+
+from spicegen.datasheet import COEFFICIENT_OF, MAX_POINTS, UNITS, Datasheet, Point, SingleDiode, TwoDiode
+from spicegen.errors import InputError
+from spicegen.sources import vocabulary
+from spicegen.sources.decoding import located
+from spicegen.sources.tables import Cell, is_blank, require_aligned
+from spicegen.sources.vocabulary import Vocabulary
+from spicegen.units import Coefficient, coefficient, quantity, shown, whole_number
+
+Fields: TypeAlias = dict[str, Any]  # a Datasheet's arguments, not yet checked against each other
+_Record = TypeVar("_Record", Point, SingleDiode, TwoDiode)
+
+_COUNTS = ("cells_in_series", "cells_in_parallel", "bypass_diodes")
+_UNIT_OF = {
+    **UNITS,
+    **dict.fromkeys(("temperature", "noct"), "C"),
+    **dict.fromkeys(("photocurrent", "saturation_current", "i01", "i02"), "A"),
+    **dict.fromkeys(("resistance_series", "resistance_shunt"), "ohm"),
+    "irradiance": "W/m2",
+    "nNsVth": "V",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One module of a file or a catalog. Its values are read only when asked for, so a bad one harms no other."""
+
+    name: str
+    place: str
+    read: Callable[[], Fields]
+
+    def datasheet(self, overrides: Fields | None = None) -> Datasheet:
+        """The module's datasheet, with any of its fields replaced."""
+        try:
+            return to_datasheet({**self.read(), "name": self.name, **(overrides or {})})
+        except InputError as error:
+            raise InputError(f"{self.place}: {error}") from None
+
+
+def to_datasheet(given: Fields) -> Datasheet:
+    """Check the fields against each other. A stated p_mp serves only as a check on i_mp and v_mp."""
+    arguments = dict(given)
+    power = arguments.pop("p_mp", None)
+    product = arguments.get("i_mp", math.nan) * arguments.get("v_mp", math.nan)
+    if power is not None and abs(power - product) > 0.02 * product:
+        note = f"p_mp ({power:g} W) is not i_mp times v_mp ({product:.5g} W): the model follows i_mp and v_mp."
+        arguments["notes"] = (*arguments.get("notes", ()), note)
+    return Datasheet(**arguments)
+
+
+def labelled(mapping: Any, words: Vocabulary, what: str) -> dict[str, Cell]:
+    """A TOML table or a JSON object under spicegen's own keys."""
+    if not isinstance(mapping, Mapping):
+        raise InputError(f"{what} is {shown(mapping)}, where keys with values are expected. See docs/inputs.md.")
+    record: dict[str, Cell] = {}
+    for name, value in mapping.items():
+        label = words.label(name)
+        if label is None:
+            meant = words.nearest(name)
+            advice = f"Did you mean {meant}?" if meant else f"Use {', '.join(words.keys)}."
+            raise InputError(f"The key {shown(name)} is unknown. {advice}")
+        if not is_blank(value):
+            add_cell(record, label.key, Cell(value, label.unit))
+    return record
+
+
+def add_cell(record: dict[str, Cell], key: str, cell: Cell) -> None:
+    """Add a value, unless the key already has another."""
+    if key in record and record[key] != cell:
+        raise InputError(f"{key} is given twice, as {shown(record[key].value)} and {shown(cell.value)}. Keep one.")
+    record[key] = cell
+
+
+def parse_fields(record: Mapping[str, Cell], mark: str | None = None) -> Fields:
+    """Each value in its own type and unit."""
+    require_aligned(dict(record))
+    parsed: Fields = {}
+    for key, (value, unit) in record.items():
+        if key == "point":
+            parsed["points"] = _points(value, mark)
+        elif key in ("single_diode", "two_diode"):
+            if "parameters" in parsed:
+                raise InputError("It has both [single_diode] and [two_diode]. Keep one.")
+            parsed["parameters"] = _parameters(key, value, mark)
+        else:
+            parsed[key] = _value(key, value, unit, mark)
+    return parsed
+
+
+def to_point(record: Mapping[str, Cell], mark: str | None) -> Point:
+    """A further row, from whichever of the cells belong in one."""
+    require_aligned(dict(record))
+    return _build(Point, parse_fields({key: record[key] for key in vocabulary.POINT.keys if key in record}, mark))
+
+
+def text_of(value: Any, key: str) -> str:
+    """A name, which a spreadsheet may have stored as a number."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e30:
+        return str(value)
+    raise InputError(f"{key} is {shown(value)}, where text is expected. Put it in quotation marks.")
+
+
+def _value(key: str, value: Any, unit: str, mark: str | None) -> Any:
+    if key in ("name", "technology"):
+        return text_of(value, key)
+    if key in _COUNTS:
+        return whole_number(value, key, mark)
+    if key in COEFFICIENT_OF:
+        of = UNITS[COEFFICIENT_OF[key]]
+        return value if isinstance(value, Coefficient) else coefficient(value, of, key, column_unit=unit, mark=mark)
+    if key == "resistance_shunt" and isinstance(value, str | float) and str(value).lower() in ("inf", "infinity"):
+        return math.inf
+    if key == "noct" and isinstance(value, str) and "±" in value:
+        value = value.partition("±")[0]
+    return quantity(value, _UNIT_OF.get(key, ""), key, column_unit=unit, mark=mark)
+
+
+def _points(rows: Any, mark: str | None) -> tuple[Point, ...]:
+    rows = rows if isinstance(rows, list) else [rows]
+    if len(rows) > MAX_POINTS:
+        raise InputError(f"{len(rows):,} rows are more than the limit of {MAX_POINTS:,}. Thin them out.")
+    points = []
+    for number, row in enumerate(rows, start=1):
+        with located(f"[[point]] row {number}"):
+            points.append(to_point(labelled(row, vocabulary.POINT, "It"), mark))
+    return tuple(points)
+
+
+def _parameters(key: str, table: Any, mark: str | None) -> SingleDiode | TwoDiode:
+    with located(f"[{key}]"):
+        if key == "single_diode":
+            return _build(SingleDiode, parse_fields(labelled(table, vocabulary.SINGLE_DIODE, "It"), mark))
+        return _build(TwoDiode, parse_fields(labelled(table, vocabulary.TWO_DIODE, "It"), mark))
+
+
+def _build(kind: type[_Record], arguments: Fields) -> _Record:
+    if missing := [field.name for field in fields(kind) if field.default is MISSING and field.name not in arguments]:
+        raise InputError(f"It lacks {' and '.join(missing)}. Add what is missing.")
+    return kind(**arguments)

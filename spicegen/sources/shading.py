@@ -1,0 +1,41 @@
+"""Shading maps."""
+
+from typing import Any
+
+from spicegen.errors import InputError
+from spicegen.files import PathLike
+from spicegen.shade import Shade
+from spicegen.sources.decoding import located, place_of, read_bytes
+from spicegen.sources.tables import Cell, find_columns, read_table, records, require_aligned, require_columns
+from spicegen.sources.vocabulary import SHADING
+from spicegen.units import quantity, whole_number
+
+MAX_SHADING_ROWS = 200_000
+
+_REQUIRED = ("string", "module", "irradiance")
+_UNITS = {"irradiance": "W/m2", "temperature": "C"}
+
+
+def read_shading(path: PathLike) -> tuple[Shade, ...]:
+    """A table with string, module and irradiance, and optionally substring or cell, and temperature."""
+    with located(place_of(path)):
+        table = read_table(read_bytes(path, 16 * 2**20), SHADING)
+        columns = require_columns(find_columns(table, SHADING), _REQUIRED, ",".join(_REQUIRED))
+        rows: list[Shade] = []
+        for number, record in records(table, columns):
+            if len(rows) == MAX_SHADING_ROWS:
+                raise InputError(f"It has over {MAX_SHADING_ROWS:,} rows, the limit. Shade by substring or by module.")
+            with located(f"row {number}"):
+                rows.append(_shade(number, record, table.mark))
+    return tuple(rows)
+
+
+def _shade(number: int, record: dict[str, Cell], mark: str | None) -> Shade:
+    require_aligned(record)
+    if missing := [key for key in _REQUIRED if key not in record]:
+        raise InputError(f"It has no {' and no '.join(missing)}. Fill that in, or remove the row.")
+    values: dict[str, Any] = {
+        key: quantity(value, _UNITS[key], key, column_unit=unit, mark=mark) if key in _UNITS else whole_number(value, key, mark)
+        for key, (value, unit) in record.items()
+    }
+    return Shade(row=number, **values)

@@ -1,0 +1,138 @@
+"""The names that people give to keys and columns, and the units that they put in them."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spicegen.datasheet import COEFFICIENT_OF
+from spicegen.units import is_unit, plain
+
+_GREEK = str.maketrans({"α": "alpha", "β": "beta", "γ": "gamma", "μ": "mu", "δ": "gamma"})
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_BEFORE_UNIT = re.compile(r" in | ?[/,_ ] ?")
+_QUALIFIER = re.compile(r"(?:at)?stc$|ref$")
+_COEFFICIENT_WORDS = re.compile(
+    r"temp(?:eratur|erature)?(?:[ck]oeff?(?:icients?|izient)?|co)(?:of|for|von)?|coeff?(?:icient)?(?:of)?"
+    r"|^(?:alpha|beta|gamma|mu|t[ck]|k)|t[ck]$"
+)
+_LONGEST_LABEL = 120
+
+
+class Label(NamedTuple):
+    """A recognised name: spicegen's own key, and the unit that stood beside it."""
+
+    key: str
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The keys of one kind of file, each with its other spellings."""
+
+    keys: tuple[str, ...]
+    spellings: dict[str, str]
+
+    @classmethod
+    def of(cls, **others: str) -> "Vocabulary":
+        return cls(tuple(others), {word: key for key, words in others.items() for word in (_fold(key), *words.split())})
+
+    def label(self, text: object) -> Label | None:
+        """Read `Isc`, `Uoc [V]`, `Open circuit voltage (Voc)`, `i_mp_mA` and their like."""
+        if not isinstance(text, str) or len(text) > _LONGEST_LABEL:
+            return None
+        text = plain(text).strip("#*:= ")
+        inside = [piece.strip() for piece in _BRACKETS.findall(text)]
+        outside = _BRACKETS.sub(" ", text).strip()
+        unit = next((piece for piece in inside if is_unit(piece)), "")
+        symbols = [piece for piece in inside if piece != unit]
+        if key := self._key("".join([outside, *symbols])):
+            return self._with_unit(key, unit)
+        if symbols:
+            if (symbol := self.label(symbols[0])) and symbol.key != "noct":
+                wording = self._key(outside + symbol.key) or self._key(outside)
+                return self._with_unit(wording or symbol.key, unit or symbol.unit)
+            key = self._key(outside)
+            return Label(key, unit or symbols[0]) if key and not symbol else None
+        for gap in _BEFORE_UNIT.finditer(outside):
+            if is_unit(outside[gap.end() :]) and (key := self._key(outside[: gap.start()])):
+                return self._with_unit(key, outside[gap.end() :])
+        return None
+
+    def nearest(self, text: str, cutoff: float = 0.6) -> str | None:
+        """The key that a mistyped name most likely stands for."""
+        close = difflib.get_close_matches(_fold(_BRACKETS.sub("", text[:_LONGEST_LABEL])), self.spellings, 1, cutoff)
+        return self.spellings[close[0]] if close else None
+
+    def _key(self, text: str) -> str | None:
+        word = _fold(text)
+        if key := self._plain_key(word):
+            return key
+        rest = _COEFFICIENT_WORDS.sub("", word)
+        return self._coefficient_of(self._plain_key(rest)) if rest != word else None
+
+    def _plain_key(self, word: str) -> str | None:
+        if key := self.spellings.get(word) or self.spellings.get(_QUALIFIER.sub("", word)):
+            return key
+        # A name followed by its own symbol: "Open circuit voltage Voc".
+        splits = ((self.spellings.get(word[:-size]), self.spellings.get(word[-size:])) for size in range(3, 6))
+        return next((first for first, second in splits if first and first == second), None)
+
+    def _coefficient_of(self, quantity: str | None) -> str | None:
+        return next((key for key, of in COEFFICIENT_OF.items() if quantity in (of, key) and key in self.keys), None)
+
+    def _with_unit(self, key: str, unit: str) -> Label:
+        per_kelvin = re.search(r"/ ?°? ?[KC]$", unit, re.IGNORECASE)
+        return Label((per_kelvin and self._coefficient_of(key)) or key, unit)
+
+
+def _fold(text: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", text.lower().translate(_GREEK))
+
+
+_CONDITIONS = {
+    "irradiance": "g irr irrad irradiation insolation poa einstrahlung",
+    "temperature": "t temp tc tcell tmod celltemperature celltemp moduletemperature temperatur",
+}
+_KEY_POINTS = {
+    "i_sc": "ik icc shortcircuitcurrent kurzschlussstrom",
+    "v_oc": "uoc vco opencircuitvoltage leerlaufspannung",
+    "i_mp": "impp ipm ipmax imax maximumpowercurrent maxpowercurrent currentatmaximumpower currentatpmax currentatmpp "
+    "mppcurrent maximumpowerpointcurrent optimumoperatingcurrent optoperatingcurrent ratedcurrent nennstrom",
+    "v_mp": "vmpp vpm vpmax vmax ump umpp upm maximumpowervoltage maxpowervoltage voltageatmaximumpower voltageatpmax "
+    "voltageatmpp mppvoltage maximumpowerpointvoltage optimumoperatingvoltage optoperatingvoltage ratedvoltage "
+    "nennspannung",
+    "p_mp": "pmpp pm pmax pnom power maximumpower maxpower peakpower ratedpower nominalpower nennleistung",
+}
+_RESISTANCES = {"resistance_series": "rs rseries seriesresistance", "resistance_shunt": "rsh rp rshunt shuntresistance"}
+
+POINT = Vocabulary.of(**_CONDITIONS, **_KEY_POINTS)
+DATASHEET = Vocabulary.of(
+    name="model module modulename modelname modelnumber partnumber product modul",
+    technology="tech celltype celltechnology material technologie",
+    cells_in_series="ns cells ncells ncels numberofcells noofcells cellcount seriescells zellen",
+    cells_in_parallel="np ncelp parallelstrings",
+    bypass_diodes="bypass diodes ndiode numberofdiodes numberofbypassdiodes",
+    **_CONDITIONS,
+    **_KEY_POINTS,
+    alpha_isc="alpha alphasc",
+    beta_voc="beta betaoc",
+    gamma_pmp="gamma gammar gammamp",
+    beta_vmp="betamp",
+    alpha_imp="alphamp",
+    noct="tnoct nmot nominaloperatingcelltemperature nominalmoduleoperatingtemperature",
+    point="points",
+    single_diode="",
+    two_diode="",
+)
+SINGLE_DIODE = Vocabulary.of(
+    photocurrent="iph il", saturation_current="i0 io", **_RESISTANCES, nNsVth="a", ideality="n idealityfactor"
+)
+TWO_DIODE = Vocabulary.of(c0="", c1="", i01="", n1="", i02="", n2="", **_RESISTANCES)
+CURVE = Vocabulary.of(
+    voltage="v u volt volts voltages spannung vpv vmeas",
+    current="i amps currents strom ipv imeas",
+    curve="curveid sweep trace",
+    **_CONDITIONS,
+)
+SHADING = Vocabulary.of(string="strang", module="modul panel", substring="", cell="zelle", **_CONDITIONS)
