@@ -1,0 +1,1 @@
+"""Wiring, shading, and the reference solver for both."""

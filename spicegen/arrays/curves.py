@@ -1,0 +1,124 @@
+"""A device's reference curves."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spicegen.arrays.device import Device
+from spicegen.arrays.network import build_network
+from spicegen.arrays.solver import NetworkSolver
+from spicegen.circuit.diode import KeyPoints, current_at, key_points
+from spicegen.circuit.physics import Array
+from spicegen.circuit.polyline import local_maxima
+from spicegen.datasheet import require_conditions
+from spicegen.errors import InputError
+
+MAX_CONDITIONS = 10_000
+
+
+class Peak(NamedTuple):
+    """A local maximum of power, in V, A and W."""
+
+    voltage: float
+    current: float
+    power: float
+
+
+class HotCell(NamedTuple):
+    """The cell that takes most power, in W, V and A, and the map's row that covers it."""
+
+    power: float
+    voltage: float
+    current: float
+    position: str
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A device at one irradiance, in W/m², and one cell temperature, in °C. Each result is computed when asked for."""
+
+    device: Device
+    irradiance: float
+    temperature: float
+
+    def current_at(self, voltage: ArrayLike) -> Array:
+        """I(V) in A."""
+        if self.device.is_lumped:
+            return current_at(self.device.lumped_parameters(self.irradiance, self.temperature), voltage)
+        return self._solver.curve.current_at(voltage)
+
+    def sample(self, points: int = 201) -> tuple[Array, Array]:
+        """Voltages from 0 to Voc, evenly spaced, and their currents."""
+        voltage = np.linspace(0.0, self.key_points.v_oc, points)
+        return voltage, np.where(voltage < voltage[-1], self.current_at(voltage), 0.0)
+
+    @cached_property
+    def key_points(self) -> KeyPoints:
+        """Isc, Voc and the greatest maximum of power."""
+        if self.device.is_lumped:
+            return KeyPoints(*map(float, key_points(self.device.lumped_parameters(self.irradiance, self.temperature))))
+        if not self.peaks:
+            return KeyPoints(0.0, 0.0, 0.0, 0.0, 0.0)
+        best, curve = max(self.peaks, key=lambda peak: peak.power), self._solver.curve
+        return KeyPoints(float(curve.current_at(0.0)), float(curve.voltage_at(0.0)), best.current, best.voltage, best.power)
+
+    @cached_property
+    def peaks(self) -> tuple[Peak, ...]:
+        """Every local maximum of power, by rising voltage."""
+        if self.device.is_lumped:
+            found = [(self.key_points.v_mp, self.key_points.i_mp)] * (self.key_points.p_mp > 0)
+        elif self.irradiance > 0 and any(element.part.light for element in self.device.elements if element.part.kind == "cell"):
+            found = local_maxima(self._solver.curve, 5 * self._solver.tolerance)
+        else:
+            found = []
+        return tuple(Peak(volts, amperes, volts * amperes) for volts, amperes in found)
+
+    @property
+    def mismatch_loss(self) -> float:
+        """The share lost of what the cells would give if each ran at its own maximum. Diodes and cables count in it."""
+        if self.device.is_lumped or not self.peaks:
+            return 0.0
+        return max(0.0, 1 - self.key_points.p_mp / self._solver.unmatched_power())
+
+    def hottest_cell(self, voltage: float | None = None) -> HotCell | None:
+        """At a voltage of the device, by default that of maximum power. None if no cell is driven in reverse."""
+        if not self.device.shading or not self.peaks:
+            return None
+        cells = self._tagged_solver.reversed_cells(self.key_points.v_mp if voltage is None else voltage)
+        found = (HotCell(-volts * amperes, volts, amperes, part.tag or "a cell that the map does not list") for part, volts, amperes in cells)
+        return max((cell for cell in found if cell.power > 0), default=None)
+
+    @cached_property
+    def _solver(self) -> NetworkSolver:
+        return NetworkSolver(self.device, self.device.network, self.irradiance, self.temperature)
+
+    @cached_property
+    def _tagged_solver(self) -> NetworkSolver:
+        network = build_network(self.device.structure, self.device.shading, tag_rows=True)
+        return NetworkSolver(self.device, network, self.irradiance, self.temperature)
+
+
+def curve(device: Device, irradiance: float | None = None, temperature: float | None = None) -> Curve:
+    """The device's curve; by default at the source's reference conditions."""
+    light = device.model.irradiance if irradiance is None else float(irradiance)
+    heat = device.model.temperature if temperature is None else float(temperature)
+    require_conditions(light, heat, allow_dark=True)
+    return Curve(device, light, heat)
+
+
+def curves(device: Device, irradiances: Iterable[float] = (), temperatures: Iterable[float] = ()) -> Iterator[Curve]:
+    """A curve for each pair of conditions, one at a time, since a shaded array's tables are large."""
+    lights, heats = list(irradiances) or [device.model.irradiance], list(temperatures) or [device.model.temperature]
+    if len(lights) * len(heats) > MAX_CONDITIONS:
+        raise InputError(
+            f"{len(lights):,} irradiances by {len(heats):,} temperatures are more than the limit of "
+            f"{MAX_CONDITIONS:,} pairs. Use larger steps."
+        )
+    for light in lights:
+        for heat in heats:
+            require_conditions(light, heat, allow_dark=True)
+    return (curve(device, light, heat) for light in lights for heat in heats)

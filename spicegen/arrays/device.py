@@ -1,0 +1,235 @@
+"""A model and its wiring: the thing that becomes a netlist and has curves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+from numpy.typing import ArrayLike
+
+from spicegen.arrays.network import Element, Part, Structure, build_network, elements
+from spicegen.arrays.wiring import BLOCKING_LEAKAGE, BYPASS_LEAKAGE, Dynamics, Rectifier, Wiring, avalanche, schottky
+from spicegen.circuit.diode import DiodeParameters, junction_current
+from spicegen.circuit.scaling import Layout, scale_by
+from spicegen.errors import InputError
+from spicegen.extraction import Extraction
+from spicegen.model import Model
+from spicegen.names import identifier, subcircuit_name
+from spicegen.ratings import Ratings
+from spicegen.shade import Shade
+
+MAX_ELEMENTS = 50_000
+MAX_IRRADIANCE_PINS = 1_000  # ngspice takes 1,004 pins on a subcircuit
+
+_TYPICAL_SUBSTRING = 21  # cells; real modules have 18 to 24
+_TYPICAL_NOCT, _TYPICAL_TIME_CONSTANT = 45.0, 420.0  # °C; s
+
+
+@dataclass(frozen=True, kw_only=True)
+class Device:
+    """One module or cell, or an array of them. Make one with `spicegen.build`."""
+
+    name: str
+    extraction: Extraction
+    layout: Layout
+    is_cell: bool
+    wiring: Wiring
+    dynamics: Dynamics
+    structure: Structure
+    shading: tuple[Shade, ...]
+    irradiance_pins: bool
+    warnings: tuple[str, ...]
+
+    @property
+    def model(self) -> Model:
+        return self.extraction.model
+
+    @property
+    def ratings(self) -> Ratings:
+        return self.extraction.ratings
+
+    @property
+    def is_lumped(self) -> bool:
+        """Whether the whole device is one equivalent circuit and nothing else."""
+        return not (self.shading or self.structure.bypassed or self.structure.leads or self.wiring.breakdown)
+
+    @property
+    def unit_share(self) -> tuple[float, float]:
+        """The voltage and the current of one unit of the layout, as shares of the source's module."""
+        return self.cell_share if self.is_cell else (1.0, 1.0)
+
+    @property
+    def cell_share(self) -> tuple[float, float]:
+        """The same for one cell."""
+        return 1 / self.ratings.cells_in_series, 1 / self.ratings.cells_in_parallel
+
+    @cached_property
+    def network(self) -> Part:
+        return build_network(self.structure, self.shading)
+
+    @cached_property
+    def elements(self) -> list[Element]:
+        if self.is_lumped:
+            cells = self.structure.cells_in_series, self.structure.cells_in_parallel
+            layout = self.structure.layout
+            return [Element(Part("cell"), 0, 1, layout.series * cells[0], layout.parallel * cells[1])]
+        return _within_limit(self.network)
+
+    @cached_property
+    def pin_elements(self) -> list[Element]:
+        """The circuit in which each module keeps its own cells, tagged with its string and its place."""
+        return _within_limit(build_network(self.structure, self.shading, tag_modules=True))
+
+    @property
+    def rectifiers(self) -> dict[str, Rectifier]:
+        """The bypass and blocking diodes, rated for one string, and one cell's breakdown."""
+        wiring, rated = self.wiring, self.ratings.i_sc * self.unit_share[1]
+        found = {"bypass": schottky(wiring.bypass_drop, rated, BYPASS_LEAKAGE)} if self.structure.bypassed else {}
+        if wiring.blocking_drop:
+            found["blocking"] = schottky(wiring.blocking_drop, rated, BLOCKING_LEAKAGE)
+        if wiring.breakdown:
+            found["breakdown"] = avalanche(wiring.breakdown, self.ratings.i_sc * self.cell_share[1])
+        return found
+
+    @property
+    def transit_time(self) -> float:
+        """The diodes' stored charge over their current, in s, which gives the stated diffusion capacitance."""
+        if not self.dynamics.diffusion_capacitance:
+            return 0.0
+        unit, peak = self.unit_parameters(), self.model.key_points()
+        junction = self.unit_share[0] * peak.v_mp + self.unit_share[1] * peak.i_mp * unit.resistance_series
+        conductance = junction_current(unit, junction)[1] - 1 / unit.resistance_shunt
+        return self.dynamics.diffusion_capacitance / float(conductance)
+
+    def unit_parameters(self, irradiance: ArrayLike | None = None, temperature: ArrayLike | None = None) -> DiodeParameters:
+        """The parameters of one module or, for a cell's model, one cell."""
+        return scale_by(self.model.at(irradiance, temperature), *self.unit_share)
+
+    def lumped_parameters(self, irradiance: ArrayLike | None = None, temperature: ArrayLike | None = None) -> DiodeParameters:
+        """The parameters of all the cells as one circuit, without shade or anything else around them."""
+        return scale_by(self.unit_parameters(irradiance, temperature), self.layout.series, self.layout.parallel)
+
+
+def assemble(
+    extraction: Extraction,
+    *,
+    array: Layout | None = None,
+    cell: bool = False,
+    name: str | None = None,
+    wiring: Wiring | None = None,
+    dynamics: Dynamics | None = None,
+    shading: Sequence[Shade] | None = None,
+    irradiance_pins: bool = False,
+) -> Device:
+    """Wire a model into a device, and say what had to be assumed for that."""
+    ratings, layout, wiring = extraction.ratings, array or Layout(), wiring or Wiring()
+    sheet, notes = ratings.datasheet, list(extraction.warnings)
+    if name is None:
+        name = (sheet.identifier or identifier(sheet.name)) + ("_cell" if cell else "") + (f"_{array}" if array else "")
+    elif name != (usable := subcircuit_name(name)):
+        notes.append(f"The name {name[:60]!r} is not one that SPICE can take: it became {usable}.")
+        name = usable
+    uneven, rows = shading is not None or irradiance_pins, tuple(shading or ())
+    if cell:
+        structure, rows = _panel(layout, wiring, rows, irradiance_pins)
+    else:
+        structure = _modules(ratings, layout, wiring, uneven, notes)
+    if irradiance_pins and layout.series * layout.parallel > MAX_IRRADIANCE_PINS:
+        raise InputError(
+            f"The array {layout} would need {layout.series * layout.parallel:,} irradiance pins, over the limit of "
+            f"{MAX_IRRADIANCE_PINS:,}. Use several smaller arrays, or a shading map."
+        )
+    device = Device(
+        name=name,
+        extraction=extraction,
+        layout=layout,
+        is_cell=cell,
+        wiring=wiring,
+        dynamics=_with_heating(dynamics or Dynamics(), sheet.noct, notes),
+        structure=structure,
+        shading=rows,
+        irradiance_pins=irradiance_pins,
+        warnings=tuple(notes),
+    )
+    if rows:
+        device.elements  # noqa: B018 - a map that does not fit is refused here, and not at its first use
+    return device
+
+
+def _structure(layout: Layout, cells: tuple[int, int], substrings: int, diodes: int, wiring: Wiring) -> Structure:
+    return Structure(
+        layout=layout,
+        cells_in_series=cells[0],
+        cells_in_parallel=cells[1],
+        substrings=substrings,
+        bypassed=diodes > 0,
+        cross_tied=wiring.cross_tied,
+        leads=("blocking",) * bool(wiring.blocking_drop) + ("cable",) * bool(wiring.cable_resistance),
+    )
+
+
+def _modules(ratings: Ratings, layout: Layout, wiring: Wiring, uneven: bool, notes: list[str]) -> Structure:
+    cells, stated = ratings.cells_in_series, ratings.datasheet.bypass_diodes
+    diodes = stated if wiring.bypass is None else wiring.bypass
+    substrings = diodes or 1
+    if uneven and not diodes:
+        # Without diodes a map may still name substrings, to show what the diodes are worth.
+        nearest = min(_divisors(cells), key=lambda count: abs(cells / count - _TYPICAL_SUBSTRING))
+        substrings = stated if stated and cells % stated == 0 else nearest if ratings.technology.crystalline else 1
+        if diodes is None:
+            diodes = substrings
+            notes.append(f"bypass_diodes is not stated: assumed {diodes}, each across {cells // diodes} cells. Set it with --bypass.")
+    _require_fit(diodes or 0, cells)
+    return _structure(layout, (cells, ratings.cells_in_parallel), substrings, diodes or 0, wiring)
+
+
+def _panel(layout: Layout, wiring: Wiring, rows: tuple[Shade, ...], pins: bool) -> tuple[Structure, tuple[Shade, ...]]:
+    """A panel of cells. With bypass diodes each of its strings is treated as one module, across whose cells they lie."""
+    if not wiring.bypass:
+        return _structure(layout, (1, 1), 1, 0, wiring), rows
+    if wiring.cross_tied or pins:
+        raise InputError(
+            "A panel of cells with bypass diodes can be neither cross-tied nor have irradiance pins. "
+            "Describe the panel as a module, or leave --bypass out."
+        )
+    _require_fit(wiring.bypass, layout.series)
+    build_network(_structure(layout, (1, 1), 1, 0, wiring), rows)  # checks the rows in the user's own terms
+    as_cells = tuple(replace(row, module=1, substring=None, cell=row.module) for row in rows)
+    return _structure(Layout(1, layout.parallel), (layout.series, 1), wiring.bypass, wiring.bypass, wiring), as_cells
+
+
+def _require_fit(diodes: int, cells: int) -> None:
+    if diodes and cells % diodes:
+        raise InputError(
+            f"{diodes} bypass diodes do not fit {cells} cells in series, which they must divide evenly. "
+            f"Give --bypass one of 0, {', '.join(map(str, _divisors(cells)[:12]))}."
+        )
+
+
+def _divisors(number: int) -> list[int]:
+    return [count for count in range(1, number + 1) if number % count == 0]
+
+
+def _with_heating(dynamics: Dynamics, stated_noct: float | None, notes: list[str]) -> Dynamics:
+    if not (dynamics.ambient or dynamics.noct or dynamics.thermal_time_constant):
+        return dynamics
+    if not (dynamics.noct or stated_noct):
+        notes.append(f"noct is not stated: assumed {_TYPICAL_NOCT:g} °C, typical of an open rack.")
+    if not dynamics.thermal_time_constant:
+        notes.append(f"The thermal time constant is not stated: assumed {_TYPICAL_TIME_CONSTANT:g} s, typical of a glass module.")
+    return replace(
+        dynamics,
+        ambient=True,
+        noct=dynamics.noct or stated_noct or _TYPICAL_NOCT,
+        thermal_time_constant=dynamics.thermal_time_constant or _TYPICAL_TIME_CONSTANT,
+    )
+
+
+def _within_limit(network: Part) -> list[Element]:
+    found = list(islice(elements(network), MAX_ELEMENTS + 1))
+    if len(found) > MAX_ELEMENTS:
+        raise InputError(
+            f"The netlist would have more than the limit of {MAX_ELEMENTS:,} different parts. "
+            "Round the map's values so that more of them are equal, or shade by substring or by module."
+        )
+    return found

@@ -1,0 +1,84 @@
+"""What is fitted around the cells, and how they behave beyond the steady forward curve."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spicegen.errors import InputError
+
+DEFAULT_FORWARD_DROP = 0.45  # V
+
+# As shares of the rated current. A bypass diode must not take from an unshaded module's datasheet values. A blocking
+# diode's leak costs nothing, and keeps a blocked string's currents above the simulator's rounding errors.
+BYPASS_LEAKAGE, BLOCKING_LEAKAGE = 1e-7, 1e-4
+_BREAKDOWN_SHARPNESS = 20.0  # the breakdown voltage, over the voltage in which its current grows by a factor of e
+
+
+class Rectifier(NamedTuple):
+    """A diode beside the cells' own, in A and V.
+
+    It has no series resistance: rounding errors across one keep SPICE from converging where no current flows.
+    """
+
+    saturation_current: float
+    nVth: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wiring:
+    """Forward drops, in V, hold at the module's Isc. `bypass` is the diodes per module; None leaves it to the source.
+
+    `blocking_drop` and `cable_resistance`, in ohms, are those of each string. `breakdown` is the reverse voltage
+    at which one cell carries its own Isc.
+    """
+
+    bypass: int | None = None
+    bypass_drop: float = DEFAULT_FORWARD_DROP
+    blocking_drop: float | None = None
+    cable_resistance: float = 0.0
+    cross_tied: bool = False
+    breakdown: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.bypass is not None and self.bypass < 0:
+            raise InputError(f"The bypass count {self.bypass} is negative. Give the diodes per module, or 0 for none.")
+        _require_within("The bypass diodes' forward drop", self.bypass_drop, 0.02, 3, "V")
+        _require_within("The blocking diodes' forward drop", self.blocking_drop, 0.02, 3, "V")
+        _require_within("The cable resistance", self.cable_resistance or None, 1e-6, 1e6, "ohm")
+        _require_within("The breakdown voltage, taken as a positive number,", self.breakdown, 0.5, 200, "V")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dynamics:
+    """Capacitances in F, of one module or, for a cell's model, one cell; and the heating of the cells by the light.
+
+    `diffusion_capacitance` holds at the reference maximum power point, and follows the diode's current from there.
+    `ambient` adds a subcircuit that takes the air's temperature, with `noct` in °C and `thermal_time_constant` in s.
+    """
+
+    junction_capacitance: float = 0.0
+    diffusion_capacitance: float = 0.0
+    ambient: bool = False
+    noct: float | None = None
+    thermal_time_constant: float | None = None
+
+    def __post_init__(self) -> None:
+        _require_within("The junction capacitance", self.junction_capacitance or None, 1e-15, 1, "F")
+        _require_within("The diffusion capacitance", self.diffusion_capacitance or None, 1e-15, 1, "F")
+        _require_within("The NOCT", self.noct, 21, 99, "°C")
+        _require_within("The thermal time constant", self.thermal_time_constant, 1e-9, 1e6, "s")
+
+
+def schottky(forward_drop: float, rated_current: float, leakage: float) -> Rectifier:
+    """A diode with that drop at that current."""
+    return Rectifier(leakage * rated_current, forward_drop / math.log1p(1 / leakage))
+
+
+def avalanche(voltage: float, current: float) -> Rectifier:
+    """Breakdown as a second diode, reversed, which carries that current at that voltage."""
+    return Rectifier(current / math.expm1(_BREAKDOWN_SHARPNESS), voltage / _BREAKDOWN_SHARPNESS)
+
+
+def _require_within(what: str, value: float | None, low: float, high: float, unit: str) -> None:
+    if value is not None and not low <= value <= high:
+        raise InputError(f"{what} is {value:g} {unit}, and must lie between {low:g} and {high:g}. Check its unit.")

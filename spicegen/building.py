@@ -1,0 +1,44 @@
+"""From a source to a device in one call."""
+
+import os
+from collections.abc import Sequence
+
+from spicegen.arrays.device import Device, assemble
+from spicegen.arrays.wiring import Dynamics, Wiring
+from spicegen.circuit.scaling import Layout
+from spicegen.datasheet import Datasheet
+from spicegen.extraction import extract
+from spicegen.files import PathLike
+from spicegen.shade import Shade
+from spicegen.sources.lookup import load_datasheet
+from spicegen.sources.shading import read_shading
+
+
+def build(
+    source: Datasheet | PathLike,
+    *,
+    array: Layout | str | None = None,
+    cell: bool = False,
+    method: str = "auto",
+    ideality: float | None = None,
+    thermal_voltage: float | None = None,
+    catalog: PathLike | None = None,
+    shade: PathLike | Sequence[Shade] | None = None,
+    wiring: Wiring | None = None,
+    dynamics: Dynamics | None = None,
+    irradiance_pins: bool = False,
+    name: str | None = None,
+) -> Device:
+    """A module, or with `cell` one of its cells, or an `array` of either, from a datasheet, a catalog name or a file."""
+    layout = Layout.parse(array) if isinstance(array, str) else array
+    sheet = source if isinstance(source, Datasheet) else load_datasheet(source, catalog=catalog)
+    return assemble(
+        extract(sheet, method, ideality=ideality, thermal_voltage=thermal_voltage),
+        array=layout,
+        cell=cell,
+        name=name,
+        wiring=wiring,
+        dynamics=dynamics,
+        shading=read_shading(shade) if isinstance(shade, str | os.PathLike) else shade,
+        irradiance_pins=irradiance_pins,
+    )

@@ -1,0 +1,1 @@
+"""Libraries, symbols and tables, rendered from templates/."""

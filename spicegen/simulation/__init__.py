@@ -1,0 +1,1 @@
+"""Simulator adapters, the worker process that runs them, and the cross-check."""

@@ -1,0 +1,178 @@
+"""The cross-check: sweep each subcircuit in a simulator and compare it with the Python reference."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from spicegen.arrays.curves import Curve, curve, curves
+from spicegen.arrays.device import Device
+from spicegen.circuit.diode import key_points
+from spicegen.circuit.physics import Array
+from spicegen.errors import InputError
+from spicegen.export.netlist import NOCT_AIR, NOCT_IRRADIANCE, Subcircuit, netlist, subcircuits
+from spicegen.export.rendering import render
+from spicegen.files import PathLike
+from spicegen.names import to_ascii
+from spicegen.simulation.result import Run
+from spicegen.simulation.runner import DEFAULT_TIME_LIMIT, simulate
+from spicegen.sources.decoding import decode, located, place_of, read_bytes
+
+UNIFORM_TOLERANCE, SHADED_TOLERANCE = 1e-5, 1e-4  # of Isc at the reference conditions
+PEAK_TOLERANCE = 1e-3
+MAX_CHECKED_CONDITIONS = 400
+
+_SUNS, _TEMPERATURES = (0.0, 0.1, 0.5, 1.0, 1.2), (-40.0, 0.0, 25.0, 55.0, 85.0)
+_SHADED_GRID = ((1.0, None), (0.2, -40.0), (1.2, 85.0), (0.0, None))
+_ALLOWED_DIRECTIVES = (".subckt", ".ends", ".param", ".params", ".model", ".func")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One subcircuit at one irradiance and temperature. The errors are fractions, of Isc and of the peak's power."""
+
+    subcircuit: str
+    irradiance: float
+    temperature: float
+    current_error: float
+    peak_error: float
+    p_mp: float
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """What the cross-check found. `failure` says why, if a sweep could not be made at all."""
+
+    simulator: str
+    tolerance: float
+    comparisons: tuple[Comparison, ...]
+    failure: str | None
+    warnings: tuple[str, ...]
+
+    @property
+    def max_current_error(self) -> float | None:
+        return None if self.failure else max(row.current_error for row in self.comparisons)
+
+    @property
+    def passed(self) -> bool:
+        return self.failure is None and all(map(self.agrees, self.comparisons))
+
+    def agrees(self, row: Comparison) -> bool:
+        return row.current_error < self.tolerance and row.peak_error < PEAK_TOLERANCE
+
+
+def check(
+    device: Device,
+    *,
+    lib: PathLike | None = None,
+    irradiances: Iterable[float] = (),
+    temperatures: Iterable[float] = (),
+    simulator: str = "auto",
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> CheckResult:
+    """Check the device's own netlist, or an existing library file that claims to be it."""
+    wanted, notes = subcircuits(device), []
+    if lib is None:
+        library = _statements(netlist(device))
+    else:
+        with located(place_of(lib)):
+            library = _statements(decode(read_bytes(lib))[0])
+            wanted = _as_named_in(library, wanted, notes)
+    references = _grid(device, list(irradiances), list(temperatures))
+    jobs = [(reference, subcircuit) for reference in references for subcircuit in wanted]
+    benches = [_bench(library, *job) for job in jobs]
+    simulation = simulate([text for text, _ in benches], simulator=simulator, time_limit=time_limit)
+    # A map can darken the whole array, so its Isc is taken without the shade.
+    i_sc = float(key_points(device.lumped_parameters()).i_sc)
+    rows, failure = [], None
+    for (reference, subcircuit), (_, points), run in zip(jobs, benches, simulation.runs, strict=False):
+        if cause := run.error or _incomplete(run, points):
+            failure = f"{subcircuit.name} at {reference.irradiance:g} W/m² and {reference.temperature:g} °C: {cause}"
+            break
+        rows.append(_compare(reference, subcircuit, run.vectors["sweep"], run.vectors["i(vsense)"], i_sc))
+    tolerance = SHADED_TOLERANCE if device.shading else UNIFORM_TOLERANCE
+    return CheckResult(simulation.simulator, tolerance, tuple(rows), failure, (*notes, *simulation.warnings))
+
+
+def _grid(device: Device, irradiances: list[float], temperatures: list[float]) -> list[Curve]:
+    model = device.model
+    if device.shading and not (irradiances or temperatures):
+        return [curve(device, sun * model.irradiance, celsius) for sun, celsius in _SHADED_GRID]
+    irradiances = irradiances or [sun * model.irradiance for sun in _SUNS]
+    temperatures = temperatures or sorted({*_TEMPERATURES, model.temperature})
+    if len(irradiances) * len(temperatures) > MAX_CHECKED_CONDITIONS:
+        raise InputError(f"A check takes at most {MAX_CHECKED_CONDITIONS} pairs of conditions. Use larger steps.")
+    return list(curves(device, irradiances, temperatures))
+
+
+def _bench(library: str, reference: Curve, subcircuit: Subcircuit) -> tuple[str, int]:
+    """A sweep to just beyond Voc, and its number of points. In the dark it runs as far as in dim light."""
+    device = reference.device
+    dim = key_points(device.lumped_parameters(0.1 * device.model.irradiance, reference.temperature))
+    steps = 400 if device.shading else 200
+    step = float(f"{1.01 * (reference.key_points.v_oc or dim.v_oc) / steps:.4g}")
+    rise = ((device.dynamics.noct or NOCT_AIR) - NOCT_AIR) * reference.irradiance / NOCT_IRRADIANCE
+    text = render(
+        "check.cir.j2",
+        library=library,
+        subcircuit=subcircuit,
+        irradiance=reference.irradiance,
+        temperature=reference.temperature,
+        air=reference.temperature - rise,
+        step=step,
+        stop=step * (steps + 0.01),
+        abstol=1e-6 * dim.i_sc,
+        gmin=min(1e-12, 1e-9 * dim.i_sc / dim.v_oc),
+    )
+    return text, steps + 1
+
+
+def _incomplete(run: Run, points: int) -> str | None:
+    current = run.vectors.get("i(vsense)", np.empty(0))
+    done = int(np.isfinite(current).sum())
+    return None if done >= points else f"the sweep gave only {done} of its {points} points"
+
+
+def _compare(reference: Curve, subcircuit: Subcircuit, voltage: Array, current: Array, i_sc: float) -> Comparison:
+    error = current - reference.current_at(voltage)
+    at_peaks = [abs(np.interp(peak.voltage, voltage, error)) / max(peak.current, 1e-3 * i_sc) for peak in reference.peaks]
+    return Comparison(
+        subcircuit.name,
+        reference.irradiance,
+        reference.temperature,
+        float(np.abs(error).max() / i_sc),
+        float(max(at_peaks, default=0.0)),
+        reference.key_points.p_mp,
+    )
+
+
+def _statements(text: str) -> str:
+    """A library without its comments. Anything but definitions is refused, since a simulator would obey it."""
+    statements = []
+    for number, line in enumerate(text.split("\n"), start=1):
+        line = to_ascii(line).strip()
+        word = line.split(" ")[0].lower()
+        if word.startswith(".") and word not in (*_ALLOWED_DIRECTIVES, ".end"):
+            raise InputError(
+                f"Line {number} has {word[:30]}, and a library to be checked may hold only definitions. Remove that line."
+            )
+        if line and not line.startswith("*") and word != ".end":
+            statements.append(line)
+    return "\n".join(statements)
+
+
+def _as_named_in(library: str, wanted: list[Subcircuit], notes: list[str]) -> list[Subcircuit]:
+    """The wanted subcircuits under the names that the file gives them."""
+    defined = re.findall(r"^\.subckt +([A-Za-z]\w*)(?= |$)", library, re.IGNORECASE | re.MULTILINE)
+    known, expected = {name.lower() for name in defined}, wanted[0].name
+    twinned = [name for name in defined if f"{name.lower()}_live" in known and name.lower().removesuffix("_cells") not in known - {name.lower()}]
+    if expected.lower() in known:
+        return wanted
+    if len(twinned) != 1:
+        raise InputError(
+            f"It does not define {expected}, but {', '.join(defined[:6]) or 'no subcircuit at all'}. "
+            "Give the options with which it was made, or the subcircuit's name with --name."
+        )
+    notes.append(f"The file has no {expected}: its {twinned[0]} is checked against that device instead.")
+    return [each._replace(name=twinned[0] + each.name.removeprefix(expected)) for each in wanted]

@@ -1,0 +1,38 @@
+"""neospice, which pip installs, so that `check` runs where ngspice is missing."""
+
+import re
+
+import numpy as np
+
+from spicegen.errors import SimulatorNotFoundError
+from spicegen.simulation.result import Run
+
+
+class Neospice:
+    """Runs operating points and DC sweeps."""
+
+    def __init__(self) -> None:
+        try:
+            import neospice
+        except ImportError as error:
+            raise SimulatorNotFoundError(f"neospice cannot be imported ({error})") from None
+        self._module = neospice
+        self.name = f"neospice {neospice.__version__}"
+
+    def run(self, netlist: str) -> Run:
+        """Run the netlist's analysis."""
+        try:
+            simulator = self._module.Simulator()
+            outcome = simulator.run(simulator.parse(netlist))
+            result = outcome.dc_sweep or outcome.dc
+            if result is None:
+                return Run(error="neospice found no .op or .dc analysis")
+            vectors = {}
+            for signal in result.signal_names():
+                kind, name = re.split(r"[()]", signal.lower())[:2]
+                values = result.voltage(name) if kind == "v" else result.current(name)
+                vectors[name if kind == "v" else f"i({name})"] = np.atleast_1d(np.array(values))
+        except Exception as error:  # its parser and its solver raise their own types
+            return Run(error=f"neospice stopped ({error})")
+        log = "\n".join(result.status.warnings)
+        return Run(vectors, log, None if result.status.converged else "neospice did not converge")

@@ -1,0 +1,84 @@
+"""Run netlists in a worker process, within a time limit."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from spicegen.errors import InputError, SimulationError, SimulatorNotFoundError
+from spicegen.simulation.result import Run
+
+SIMULATORS = ("auto", "ngspice", "neospice")
+DEFAULT_TIME_LIMIT = 300.0
+
+_HOW_TO_INSTALL = (
+    "Install ngspice with its shared library (Debian, Ubuntu: apt install ngspice libngspice0; macOS: brew install "
+    "libngspice; Windows: the ngspice DLL, named in NGSPICE_LIBRARY_PATH), or run pip install neospice."
+)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The runs, in the netlists' order, up to the first that failed; and which simulator made them."""
+
+    simulator: str
+    runs: list[Run]
+    warnings: tuple[str, ...]
+
+
+def simulate(netlists: Sequence[str], *, simulator: str = "auto", time_limit: float = DEFAULT_TIME_LIMIT) -> Simulation:
+    """Run each netlist's analysis. `auto` takes ngspice and, where that is missing, neospice."""
+    if simulator not in SIMULATORS:
+        raise InputError(f"The simulator {simulator!r} is not one of {', '.join(SIMULATORS)}. Choose one of those.")
+    if not 0 < time_limit <= 1e6:
+        raise InputError(f"The time limit {time_limit:g} s must be above 0, and at most 1e6. Give it in seconds.")
+    job = pickle.dumps((SIMULATORS[1:] if simulator == "auto" else (simulator,), list(netlists)))
+    name, runs, missing = pickle.loads(_run_worker(job, time_limit))
+    if name is None:
+        raise SimulatorNotFoundError(f"No simulator: {'; '.join(missing)}. {_HOW_TO_INSTALL}")
+    return Simulation(name, runs, tuple(f"{reason}, so {name} ran instead." for reason in missing))
+
+
+def _run_worker(job: bytes, time_limit: float) -> bytes:
+    paths = os.pathsep.join(str(Path(entry).absolute()) for entry in [*sys.path, str(Path(__file__).parents[2])])
+    environment = {**os.environ, "PYTHONPATH": paths}
+    if Path(setting := environment.get("NGSPICE_LIBRARY_PATH", "")).is_file():
+        environment["NGSPICE_LIBRARY_PATH"] = str(Path(setting).absolute())
+    command = [sys.executable, "-c", "from spicegen.simulation.worker import main; main()"]
+    # An empty folder, so that no .spiceinit is read and no log is left behind.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        pipe = subprocess.PIPE
+        worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, cwd=folder, env=environment)
+        assert worker.stdin and worker.stdout
+        expired = threading.Event()
+
+        def stop() -> None:
+            expired.set()
+            worker.kill()
+
+        timer = threading.Timer(time_limit, stop)
+        try:
+            timer.start()
+            with suppress(OSError):  # the worker died, which its exit status will show
+                worker.stdin.write(job)
+                worker.stdin.flush()
+            answer = worker.stdout.read()
+            status = worker.wait()
+        finally:
+            timer.cancel()
+            worker.kill()
+            worker.wait()
+            worker.stdout.close()
+            with suppress(OSError):
+                worker.stdin.close()
+    if status and expired.is_set():
+        raise SimulationError(f"The simulator did not finish within {time_limit:g} s. Allow more with --timeout.")
+    if status:
+        raise SimulationError(f"The simulator crashed (status {status}). Try the other one with --simulator.")
+    return answer
