@@ -1,0 +1,120 @@
+"""Turn a solar cell's or module's datasheet into a SPICE model. docs/api.md is the guide to what is exported here."""
+
+from spicegen.arrays.curves import Curve, HotCell, Peak, curve, curves
+from spicegen.arrays.device import Device, assemble
+from spicegen.arrays.wiring import Dynamics, Wiring
+from spicegen.building import build
+from spicegen.circuit.diode import Diode, DiodeParameters, KeyPoints, current_at, key_points, voltage_at
+from spicegen.circuit.scaling import Layout, scale, scale_unequal
+from spicegen.datasheet import Datasheet, Point, SingleDiode, TwoDiode
+from spicegen.errors import ExtractionError, InputError, SimulationError, SimulatorNotFoundError, SpicegenError
+from spicegen.export.library import IndexRow, write_library
+from spicegen.export.netlist import Subcircuit, lines_to_paste, netlist, subcircuits, write_netlist
+from spicegen.export.summary import curve_summary, fit_summary, parameter_summary, residual_summary, summary
+from spicegen.export.symbols import symbols
+from spicegen.export.tables import curves_csv, fit_source
+from spicegen.extraction import METHODS, Extraction, extract, extract_many
+from spicegen.extraction.curve_fit import CurveFit, fit_curves
+from spicegen.extraction.rows import Residual
+from spicegen.files import write_files
+from spicegen.measurement import MeasuredCurve
+from spicegen.model import Model
+from spicegen.report.figures import image
+from spicegen.report.model_plots import plot_low_light, plot_temperature_fits
+from spicegen.report.page import Report, make_report
+from spicegen.report.plots import plot_comparison, plot_curves, plot_fit, plot_sensitivity
+from spicegen.shade import Shade
+from spicegen.simulation.check import CheckResult, Comparison, check
+from spicegen.simulation.runner import Simulation, simulate
+from spicegen.sources.catalog import Catalog, load_catalog
+from spicegen.sources.curves import read_curves
+from spicegen.sources.lookup import Match, load_datasheet, search
+from spicegen.sources.shading import read_shading
+from spicegen.studies.compare import MethodResult, compare
+from spicegen.studies.sensitivity import Variation, sensitivity
+from spicegen.units import Coefficient
+from spicegen.version import __version__
+
+__all__ = [
+    "Catalog",
+    "CheckResult",
+    "Coefficient",
+    "Comparison",
+    "Curve",
+    "CurveFit",
+    "Datasheet",
+    "Device",
+    "Diode",
+    "DiodeParameters",
+    "Dynamics",
+    "Extraction",
+    "ExtractionError",
+    "HotCell",
+    "IndexRow",
+    "InputError",
+    "KeyPoints",
+    "Layout",
+    "METHODS",
+    "Match",
+    "MeasuredCurve",
+    "MethodResult",
+    "Model",
+    "Peak",
+    "Point",
+    "Report",
+    "Residual",
+    "Shade",
+    "Simulation",
+    "SimulationError",
+    "SimulatorNotFoundError",
+    "SingleDiode",
+    "SpicegenError",
+    "Subcircuit",
+    "TwoDiode",
+    "Variation",
+    "Wiring",
+    "__version__",
+    "assemble",
+    "build",
+    "check",
+    "compare",
+    "current_at",
+    "curve",
+    "curve_summary",
+    "curves",
+    "curves_csv",
+    "extract",
+    "extract_many",
+    "fit_curves",
+    "fit_source",
+    "fit_summary",
+    "image",
+    "key_points",
+    "lines_to_paste",
+    "load_catalog",
+    "load_datasheet",
+    "make_report",
+    "netlist",
+    "parameter_summary",
+    "plot_comparison",
+    "plot_curves",
+    "plot_fit",
+    "plot_low_light",
+    "plot_sensitivity",
+    "plot_temperature_fits",
+    "read_curves",
+    "read_shading",
+    "residual_summary",
+    "scale",
+    "scale_unequal",
+    "search",
+    "sensitivity",
+    "simulate",
+    "subcircuits",
+    "summary",
+    "symbols",
+    "voltage_at",
+    "write_files",
+    "write_library",
+    "write_netlist",
+]

@@ -29,7 +29,7 @@ def build(
     irradiance_pins: bool = False,
     name: str | None = None,
 ) -> Device:
-    """A module, or with `cell` one of its cells, or an `array` of either, from a datasheet, a catalog name or a file."""
+    """A module, or with `cell` one of its cells, or an `array` of either, from a datasheet, a name or a file."""
     layout = Layout.parse(array) if isinstance(array, str) else array
     sheet = source if isinstance(source, Datasheet) else load_datasheet(source, catalog=catalog)
     return assemble(

@@ -229,4 +229,6 @@ def _require_parameters(parameters: SingleDiode | TwoDiode) -> None:
         if key in ("c0", "c1") and abs(value) < 1e9:
             continue
         if not (1e-250 if key in ("saturation_current", "i01", "i02") else 1e-15) <= value <= 1e18:
-            raise InputError(f"{key} ({value:g}) must be a positive number of a sensible size. Check its sign and unit.")
+            raise InputError(
+                f"{key} ({value:g}) must be a positive number of a sensible size. Check its sign and unit."
+            )

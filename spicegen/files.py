@@ -4,7 +4,6 @@ import os
 import stat
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import TypeAlias
 
 from spicegen.errors import InputError
@@ -12,13 +11,8 @@ from spicegen.errors import InputError
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def write_file(path: PathLike, content: str | bytes) -> Path:
-    """Write one file atomically. Text is UTF-8 with Unix line ends."""
-    return write_files({path: content})[0]
-
-
-def write_files(contents: Mapping[PathLike, str | bytes]) -> list[Path]:
-    """Write several files: none is replaced before all are written."""
+def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
+    """Write each file atomically, and replace none before all are written. Text is UTF-8 with Unix line ends."""
     staged: list[tuple[str, str]] = []
     path: PathLike = ""
     try:
@@ -32,13 +26,12 @@ def write_files(contents: Mapping[PathLike, str | bytes]) -> list[Path]:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
-            f"Cannot write {os.fspath(path)!r}: {reason}. Name a file in a folder that exists and that you may write to."
+            f"Cannot write {os.fspath(path)!r}: {reason}. Name a file in a folder that exists and is writable."
         ) from None
     finally:
         for temporary, _ in staged:
             with suppress(OSError):
                 os.unlink(temporary)
-    return [Path(written) for written in contents]
 
 
 def _stage(target: str, data: bytes, staged: list[tuple[str, str]]) -> None:

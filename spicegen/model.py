@@ -4,7 +4,7 @@ Every method ends in a Model. The Python reference evaluates it here, and the te
 out for the simulator, so neither needs to know which method made it.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -63,7 +63,7 @@ class Model:
     dark_shunt: float = 1.0  # share of the shunt conductance left in the dark; the rest grows with the light
     photocurrent_per_log_light: float = 0.0
     light_range: tuple[float, float] = (0.01, 2.0)  # of G/Gref; beyond it the terms in ln(G/Gref) are held
-    published_fits: dict[str, Polynomial] = field(default_factory=dict)  # a paper's own form of these polynomials
+    log_saturation_current: Polynomial = ()  # where a paper fits ln I0: the knee in its terms, for reports
     description: str = ""
     notes: tuple[str, ...] = ()
 

@@ -11,7 +11,7 @@ MAP_IRRADIANCE, MAP_TEMPERATURE = 1000.0, 25.0
 
 @dataclass(frozen=True, slots=True)
 class Shade:
-    """The irradiance in W/m², and optionally the temperature in °C, of a module or of a part. Positions count from 1."""
+    """The irradiance in W/m², and any temperature in °C, of a module or a part of one. Positions count from 1."""
 
     string: int
     module: int

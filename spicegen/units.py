@@ -125,6 +125,14 @@ def is_unit(text: str) -> bool:
     return written in ("%", "ppm") or any(_convert(1.0, written, unit) is not None for unit in units)
 
 
+def with_prefix(value: float, unit: str) -> str:
+    """Four digits and an SI prefix: 14.41 kW."""
+    size = abs(float(f"{value:.4g}"))
+    prefixes = ((1e9, "G"), (1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
+    factor, prefix = next((pair for pair in prefixes if size >= pair[0]), (1.0, ""))
+    return f"{value / factor:.4g} {prefix}{unit}"
+
+
 def shown(value: object) -> str:
     """A user's value, quoted and short enough for a message."""
     text = repr(value) if not isinstance(value, int) or abs(value) < 1e300 else "a huge integer"

@@ -64,14 +64,18 @@ class Curve:
         if not self.peaks:
             return KeyPoints(0.0, 0.0, 0.0, 0.0, 0.0)
         best, curve = max(self.peaks, key=lambda peak: peak.power), self._solver.curve
-        return KeyPoints(float(curve.current_at(0.0)), float(curve.voltage_at(0.0)), best.current, best.voltage, best.power)
+        return KeyPoints(
+            float(curve.current_at(0.0)), float(curve.voltage_at(0.0)), best.current, best.voltage, best.power
+        )
 
     @cached_property
     def peaks(self) -> tuple[Peak, ...]:
         """Every local maximum of power, by rising voltage."""
         if self.device.is_lumped:
             found = [(self.key_points.v_mp, self.key_points.i_mp)] * (self.key_points.p_mp > 0)
-        elif self.irradiance > 0 and any(element.part.light for element in self.device.elements if element.part.kind == "cell"):
+        elif self.irradiance > 0 and any(
+            element.part.light for element in self.device.elements if element.part.kind == "cell"
+        ):
             found = local_maxima(self._solver.curve, 5 * self._solver.tolerance)
         else:
             found = []
@@ -89,7 +93,10 @@ class Curve:
         if not self.device.shading or not self.peaks:
             return None
         cells = self._tagged_solver.reversed_cells(self.key_points.v_mp if voltage is None else voltage)
-        found = (HotCell(-volts * amperes, volts, amperes, part.tag or "a cell that the map does not list") for part, volts, amperes in cells)
+        found = (
+            HotCell(-volts * amperes, volts, amperes, part.tag or "a cell that the map does not list")
+            for part, volts, amperes in cells
+        )
         return max((cell for cell in found if cell.power > 0), default=None)
 
     @cached_property

@@ -101,11 +101,15 @@ class Device:
         conductance = junction_current(unit, junction)[1] - 1 / unit.resistance_shunt
         return self.dynamics.diffusion_capacitance / float(conductance)
 
-    def unit_parameters(self, irradiance: ArrayLike | None = None, temperature: ArrayLike | None = None) -> DiodeParameters:
+    def unit_parameters(
+        self, irradiance: ArrayLike | None = None, temperature: ArrayLike | None = None
+    ) -> DiodeParameters:
         """The parameters of one module or, for a cell's model, one cell."""
         return scale_by(self.model.at(irradiance, temperature), *self.unit_share)
 
-    def lumped_parameters(self, irradiance: ArrayLike | None = None, temperature: ArrayLike | None = None) -> DiodeParameters:
+    def lumped_parameters(
+        self, irradiance: ArrayLike | None = None, temperature: ArrayLike | None = None
+    ) -> DiodeParameters:
         """The parameters of all the cells as one circuit, without shade or anything else around them."""
         return scale_by(self.unit_parameters(irradiance, temperature), self.layout.series, self.layout.parallel)
 
@@ -178,13 +182,15 @@ def _modules(ratings: Ratings, layout: Layout, wiring: Wiring, uneven: bool, not
         substrings = stated if stated and cells % stated == 0 else nearest if ratings.technology.crystalline else 1
         if diodes is None:
             diodes = substrings
-            notes.append(f"bypass_diodes is not stated: assumed {diodes}, each across {cells // diodes} cells. Set it with --bypass.")
+            notes.append(
+                f"bypass_diodes is not stated: assumed {diodes}, of {cells // diodes} cells each. Set it with --bypass."
+            )
     _require_fit(diodes or 0, cells)
     return _structure(layout, (cells, ratings.cells_in_parallel), substrings, diodes or 0, wiring)
 
 
 def _panel(layout: Layout, wiring: Wiring, rows: tuple[Shade, ...], pins: bool) -> tuple[Structure, tuple[Shade, ...]]:
-    """A panel of cells. With bypass diodes each of its strings is treated as one module, across whose cells they lie."""
+    """A panel of cells. With bypass diodes, each of its strings is treated as one module."""
     if not wiring.bypass:
         return _structure(layout, (1, 1), 1, 0, wiring), rows
     if wiring.cross_tied or pins:
@@ -216,7 +222,9 @@ def _with_heating(dynamics: Dynamics, stated_noct: float | None, notes: list[str
     if not (dynamics.noct or stated_noct):
         notes.append(f"noct is not stated: assumed {_TYPICAL_NOCT:g} °C, typical of an open rack.")
     if not dynamics.thermal_time_constant:
-        notes.append(f"The thermal time constant is not stated: assumed {_TYPICAL_TIME_CONSTANT:g} s, typical of a glass module.")
+        notes.append(
+            f"The thermal time constant is not stated: assumed {_TYPICAL_TIME_CONSTANT:g} s, typical of a module."
+        )
     return replace(
         dynamics,
         ambient=True,

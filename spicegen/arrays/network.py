@@ -55,7 +55,9 @@ def build_network(
     layout = structure.layout
     rows = _by_module(structure, shading)
     if tag_modules:
-        rows = {(s + 1, m + 1): rows.get((s + 1, m + 1), []) for s in range(layout.parallel) for m in range(layout.series)}
+        rows = {
+            (s + 1, m + 1): rows.get((s + 1, m + 1), []) for s in range(layout.parallel) for m in range(layout.series)
+        }
     lines: dict[int, list[Part]] = defaultdict(list)
     for (string, module), own in rows.items():
         part = _module(structure, own, f"{string}_{module}" if tag_modules else None, tag_rows)
@@ -120,7 +122,9 @@ def _module(structure: Structure, rows: list[Shade], tag: str | None, tag_rows: 
         return Part("cell", row.irradiance / MAP_IRRADIANCE, warming, row.position if tag_rows else around.tag)
 
     length = structure.cells_in_series // structure.substrings
-    whole = cell(next((row for row in rows if row.substring is None and row.cell is None), None), Part("cell", tag=tag or ""))
+    whole = cell(
+        next((row for row in rows if row.substring is None and row.cell is None), None), Part("cell", tag=tag or "")
+    )
     grounds = {row.substring - 1: cell(row, whole) for row in rows if row.substring is not None}
     singles: dict[int, dict[int, list[Part]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:

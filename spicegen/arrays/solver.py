@@ -120,5 +120,5 @@ def _loads(tolerance: float) -> Array:
     step, knee = np.sqrt(2 * tolerance), 1.2
     even = np.arange(0.0, knee, step)
     widening = knee / np.sqrt(1 - np.arange(0.0, 1.0, 2 * step / knee))
-    far = np.geomspace(widening[-1], np.sqrt(_REACH), 12)[1:] if widening[-1] < np.sqrt(_REACH) else []
+    far = np.geomspace(widening[-1], max(np.sqrt(_REACH), 2 * widening[-1]), 12)[1:]
     return np.concatenate([even, widening, far]) ** 2

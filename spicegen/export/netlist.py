@@ -8,7 +8,7 @@ from spicegen.arrays.device import Device
 from spicegen.circuit.physics import ZERO_CELSIUS, thermal_voltage
 from spicegen.datasheet import COEFFICIENT_OF, TEMPERATURE_LIMITS
 from spicegen.export.rendering import render
-from spicegen.files import PathLike, write_file
+from spicegen.files import PathLike, write_files
 from spicegen.model import LOG_SATURATION_LIMITS, Junction
 
 # kT/q at 25 °C by CODATA 2014, as ngspice has it. Today's constants differ by 3e-7, which an exponent of 40 makes felt.
@@ -77,9 +77,16 @@ def netlist(device: Device) -> str:
     )
 
 
+def lines_to_paste(device: Device, file: str) -> str:
+    """What a user's circuit needs in order to use the library in that file."""
+    return render("paste.cir.j2", device=device, file=file)
+
+
 def write_netlist(device: Device, path: PathLike | None = None) -> Path:
     """Write the .lib; by default under the device's name, in the current folder."""
-    return write_file(f"{device.name}.lib" if path is None else path, netlist(device))
+    target = Path(f"{device.name}.lib" if path is None else path)
+    write_files({target: netlist(device)})
+    return target
 
 
 def _diode_sizes(device: Device) -> list[tuple[str, int, int]]:

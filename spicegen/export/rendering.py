@@ -9,6 +9,7 @@ import jinja2
 
 from spicegen.model import Polynomial
 from spicegen.names import to_ascii
+from spicegen.units import with_prefix
 from spicegen.version import __version__
 
 _COMMENT_WIDTH = 110
@@ -50,7 +51,10 @@ def comment_lines(text: str) -> tuple[str, ...]:
 
 def toml_string(text: str) -> str:
     """Any text as a TOML string."""
-    safe = (c if c.isprintable() and c not in '"\\' else " " if "\ud800" <= c <= "\udfff" else f"\\U{ord(c):08x}" for c in text)
+    safe = (
+        c if c.isprintable() and c not in '"\\' else " " if "\ud800" <= c <= "\udfff" else f"\\U{ord(c):08x}"
+        for c in text
+    )
     return '"' + "".join(safe) + '"'
 
 
@@ -73,6 +77,8 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
         auto_reload=False,
     )
-    environment.filters.update(n=number, signed=signed, horner=horner, comment_lines=comment_lines, toml=toml_string)
+    environment.filters.update(
+        n=number, signed=signed, horner=horner, comment_lines=comment_lines, toml=toml_string, si=with_prefix
+    )
     environment.globals["version"] = __version__
     return environment

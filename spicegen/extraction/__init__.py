@@ -72,7 +72,9 @@ def extract_many(
     for kind in kinds.values():
         models, many = list(kind.values()), [accepted[index] for index in kind]
         residuals = [rows.residuals(model, r.datasheet.points) for model, r in zip(models, many, strict=True)]
-        results.update(zip(kind, map(Extraction, many, models, findings(models, many, residuals), residuals), strict=True))
+        results.update(
+            zip(kind, map(Extraction, many, models, findings(models, many, residuals), residuals), strict=True)
+        )
     return [results[index] for index in range(len(datasheets))]
 
 

@@ -42,7 +42,7 @@ def extract(ratings: Ratings, options: MethodOptions) -> Model:
     knee = circuit.nNsVth * np.log(ratings.i_sc / circuit.saturation_current)
     # The paper's I0*exp(Voc/a) + Voc/Rsh is the same as Isc*(1 + Rs/Rsh).
     light = ratings.i_sc * (1 + series / shunt)
-    notes = ["andonov has no temperature law: Rs, Rsh and n are assumed constant, while Isc and Voc follow their coefficients."]
+    notes = ["andonov has no temperature law: Rs, Rsh and n are assumed constant, and Isc and Voc to move as stated."]
     if _step(ratings) > _STEP:
         notes.append(f"andonov's step of 1 milliohm is too fine for this device: assumed {_step(ratings):.3g} ohm.")
     return model_of(

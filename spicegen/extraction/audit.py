@@ -57,7 +57,9 @@ def _stack(models: Sequence[Model]) -> Model:
     for name in ("photocurrent", "resistance_series", "conductance_shunt", "fitted_range", "valid_range"):
         fields[name] = polynomial([getattr(model, name) for model in models])
     junctions = tuple(
-        Junction(polynomial([j.nNsVth for j in same]), polynomial([j.knee for j in same]), (), same[0].knee_is_open_circuit)
+        Junction(
+            polynomial([j.nNsVth for j in same]), polynomial([j.knee for j in same]), (), same[0].knee_is_open_circuit
+        )
         for same in zip(*(model.junctions for model in models), strict=True)
     )
     return Model(method=models[0].method, junctions=junctions, **fields)

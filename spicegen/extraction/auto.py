@@ -49,7 +49,9 @@ def extract_many(many: Sequence[Ratings], options: MethodOptions) -> list[Model 
         for ratings in many
     ]
     results: list[Model | ExtractionError] = []
-    for row, (ratings, single) in enumerate(zip(many, split(model, method="auto", descriptions=descriptions), strict=True)):
+    for row, (ratings, single) in enumerate(
+        zip(many, split(model, method="auto", descriptions=descriptions), strict=True)
+    ):
         if ratings.known is not None and options.ideality is None:
             results.append(known.extract(ratings))
         elif not possible[row, 0] or shunt[row, 0] < 0:

@@ -56,7 +56,7 @@ def extract(ratings: Ratings, options: MethodOptions) -> Model:
             "log_saturation_current": np.log(saturation),
         }
     fits = {name: floats(tuple(polynomial.polyfit(warming[fitted], y[fitted], 3))) for name, y in samples.items()}
-    depth = polynomial.polysub([np.log(ratings.i_sc)], fits["log_saturation_current"])
+    depth: Array = polynomial.polysub([np.log(ratings.i_sc)], fits["log_saturation_current"])
     physical = warming[_run_around((series >= 0) & (shunt > 0) & (saturation > 0), reference)] + celsius
     notes = []
     if ratings.beta_vmp is None:
@@ -71,7 +71,7 @@ def extract(ratings: Ratings, options: MethodOptions) -> Model:
         conductance_shunt=fits["conductance_shunt"],
         fitted_range=(float(warming[fitted][0] + celsius), float(warming[fitted][-1] + celsius)),
         valid_range=(float(physical[0]), float(physical[-1])),
-        published_fits=fits,
+        log_saturation_current=fits["log_saturation_current"],
         notes=tuple(notes),
     )
 

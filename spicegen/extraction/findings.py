@@ -22,13 +22,15 @@ def findings(
     models: Sequence[Model], many: Sequence[Ratings], residuals: Sequence[tuple[Residual, ...]]
 ) -> list[tuple[str, ...]]:
     """The warnings for each of some models of one method."""
-    found = [[*_guesses(model, ratings), *ratings.notes, *model.notes] for model, ratings in zip(models, many, strict=True)]
+    found = [
+        [*_guesses(model, ratings), *ratings.notes, *model.notes] for model, ratings in zip(models, many, strict=True)
+    ]
     missed = misses(models, many)
     for key, errors in missed.at_reference.items():
-        for row in np.flatnonzero(np.abs(errors) > _REFERENCE_TOLERANCE):
+        for row in np.flatnonzero(np.abs(errors) > _REFERENCE_TOLERANCE).tolist():
             found[row].append(f"{models[row].method} misses the datasheet's {key} by {errors[row]:+.2%}.")
     for key, errors in missed.over_temperature.items():
-        for row in np.flatnonzero(np.abs(errors) > _COEFFICIENT_TOLERANCE[key]):
+        for row in np.flatnonzero(np.abs(errors) > _COEFFICIENT_TOLERANCE[key]).tolist():
             miss = f"{COEFFICIENT_OF[key]} is {errors[row]:+.2%} from it at {missed.worst_temperature[key][row]:.0f} °C"
             found[row] += _coefficient_missed(models[row], many[row], key, miss)
     for notes, model, rows in zip(found, models, residuals, strict=True):

@@ -60,7 +60,9 @@ def refine(ratings: Ratings, start: Model, largest_scale: float | None) -> Model
         lambda step: residuals(step[None])[0], np.zeros(free.sum()), jacobian, bounds, "dogbox", 1e-6, max_nfev=40
     )
     rows = "1 further row" if len(points) == 1 else f"{len(points)} further rows"
-    (model,) = split(models(best.x[None]), method="auto", descriptions=[f"meets the four values, and is fitted to {rows}"])
+    (model,) = split(
+        models(best.x[None]), method="auto", descriptions=[f"meets the four values, and is fitted to {rows}"]
+    )
     return model
 
 
@@ -93,7 +95,12 @@ def _levers(
         return _Lever(value, spread * (3 if key in ratings.assumed else heat), min(value, -0.012), max(value, high))
 
     return [
-        _Lever(scale, 0.15 * width * scale if largest_scale else 0, max(0.5 * scale, ratings.v_oc / 400), largest_scale or scale),
+        _Lever(
+            scale,
+            0.15 * width * scale if largest_scale else 0,
+            max(0.5 * scale, ratings.v_oc / 400),
+            largest_scale or scale,
+        ),
         _Lever(start.dark_shunt, 0.3, 0.02, 1.0),
         _Lever(shift, 0.1 * width * scale, min(shift, -0.4 * scale), shift + 0.1 * ratings.v_oc),
         _Lever(0.0, 0.005 * width**2, -most_gain, most_gain),

@@ -47,7 +47,9 @@ def residuals(model: Model, points: tuple[Point, ...]) -> tuple[Residual, ...]:
 def reference_row(ratings: Ratings) -> Point:
     """The four values as a row."""
     sheet = ratings.datasheet
-    return Point(sheet.irradiance, sheet.temperature, ratings.i_sc, ratings.v_oc, ratings.i_mp, ratings.v_mp, ratings.p_mp)
+    return Point(
+        sheet.irradiance, sheet.temperature, ratings.i_sc, ratings.v_oc, ratings.i_mp, ratings.v_mp, ratings.p_mp
+    )
 
 
 def require_consistent(ratings: Ratings) -> None:
@@ -62,7 +64,9 @@ def require_consistent(ratings: Ratings) -> None:
     disorder = _CRYSTALLINE_DISORDER if ratings.technology.crystalline else _THIN_FILM_DISORDER
     for key in UNITS:
         stating = [(name, point) for name, point in rows.items() if key in point.values]
-        _require_ordered(stating, key, disorder, along="irradiance", at="temperature", direction=0 if key == "v_mp" else 1)
+        _require_ordered(
+            stating, key, disorder, along="irradiance", at="temperature", direction=0 if key == "v_mp" else 1
+        )
         _require_ordered(stating, key, disorder, along="temperature", at="irradiance", direction=-(key == "v_oc"))
 
 
@@ -82,7 +86,9 @@ def _require_proportionate(name: str, point: Point, reference: Point, ratings: R
             )
 
 
-def _require_ordered(rows: list[tuple[str, Point]], key: str, disorder: float, *, along: str, at: str, direction: int) -> None:
+def _require_ordered(
+    rows: list[tuple[str, Point]], key: str, disorder: float, *, along: str, at: str, direction: int
+) -> None:
     """Among rows that share one condition, `key` must repeat, or move with the other in the given direction."""
     groups = defaultdict(list)
     for name, point in rows:
@@ -91,7 +97,11 @@ def _require_ordered(rows: list[tuple[str, Point]], key: str, disorder: float, *
         for (x, value, name, point), (next_x, next_value, next_name, next_point) in pairwise(sorted(group)):
             change = next_value / value - 1
             if abs(change) > _REPEATABILITY if x == next_x else -direction * change > disorder:
-                reason = "at the same conditions" if x == next_x else f"but it {('falls', 'rises')[direction > 0]} with {along}"
+                reason = (
+                    "at the same conditions"
+                    if x == next_x
+                    else f"but it {('falls', 'rises')[direction > 0]} with {along}"
+                )
                 raise InputError(
                     f"Two rows contradict each other: {key} is {value:g} {UNITS[key]} in {name} ({point}) and "
                     f"{next_value:g} in {next_name} ({next_point}), {reason}. Correct or remove one of them."

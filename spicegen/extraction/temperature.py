@@ -165,7 +165,7 @@ def split(many: Model, *, method: str, descriptions: Sequence[str]) -> list[Mode
     }
     return [
         Model(method=method, light_range=many.light_range, **dict(zip(fields, row, strict=True)))
-        for row in zip(*fields.values(), strict=True)  # type: ignore[call-overload]
+        for row in zip(*fields.values(), strict=True)
     ]
 
 

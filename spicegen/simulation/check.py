@@ -72,7 +72,8 @@ def check(
     time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> CheckResult:
     """Check the device's own netlist, or an existing library file that claims to be it."""
-    wanted, notes = subcircuits(device), []
+    wanted = subcircuits(device)
+    notes: list[str] = []
     if lib is None:
         library = _statements(netlist(device))
     else:
@@ -136,7 +137,9 @@ def _incomplete(run: Run, points: int) -> str | None:
 
 def _compare(reference: Curve, subcircuit: Subcircuit, voltage: Array, current: Array, i_sc: float) -> Comparison:
     error = current - reference.current_at(voltage)
-    at_peaks = [abs(np.interp(peak.voltage, voltage, error)) / max(peak.current, 1e-3 * i_sc) for peak in reference.peaks]
+    at_peaks = [
+        abs(np.interp(peak.voltage, voltage, error)) / max(peak.current, 1e-3 * i_sc) for peak in reference.peaks
+    ]
     return Comparison(
         subcircuit.name,
         reference.irradiance,
@@ -155,7 +158,7 @@ def _statements(text: str) -> str:
         word = line.split(" ")[0].lower()
         if word.startswith(".") and word not in (*_ALLOWED_DIRECTIVES, ".end"):
             raise InputError(
-                f"Line {number} has {word[:30]}, and a library to be checked may hold only definitions. Remove that line."
+                f"Line {number} has {word[:30]}, and a library to be checked may hold only definitions. Remove it."
             )
         if line and not line.startswith("*") and word != ".end":
             statements.append(line)
@@ -166,7 +169,11 @@ def _as_named_in(library: str, wanted: list[Subcircuit], notes: list[str]) -> li
     """The wanted subcircuits under the names that the file gives them."""
     defined = re.findall(r"^\.subckt +([A-Za-z]\w*)(?= |$)", library, re.IGNORECASE | re.MULTILINE)
     known, expected = {name.lower() for name in defined}, wanted[0].name
-    twinned = [name for name in defined if f"{name.lower()}_live" in known and name.lower().removesuffix("_cells") not in known - {name.lower()}]
+    twinned = [
+        name
+        for name in defined
+        if f"{name.lower()}_live" in known and name.lower().removesuffix("_cells") not in known - {name.lower()}
+    ]
     if expected.lower() in known:
         return wanted
     if len(twinned) != 1:

@@ -16,7 +16,11 @@ from spicegen.errors import SimulatorNotFoundError
 from spicegen.simulation.result import Run
 
 _USUAL_PLACES = {
-    "darwin": ("/opt/homebrew/lib/libngspice.dylib", "/usr/local/lib/libngspice.dylib", "/opt/local/lib/libngspice.dylib"),
+    "darwin": (
+        "/opt/homebrew/lib/libngspice.dylib",
+        "/usr/local/lib/libngspice.dylib",
+        "/opt/local/lib/libngspice.dylib",
+    ),
     "win32": ("C:/Spice64_dll/dll-vs/ngspice.dll", "C:/Spice64/bin/ngspice.dll", "ngspice.dll"),
 }
 _FAILURE = re.compile(r"^\s*(error|fatal)\b|simulation\(?s?\)? (aborted|interrupted)|^doanalyses:", re.IGNORECASE)
@@ -70,7 +74,9 @@ def find_library() -> str:
             continue
         return candidate
     raise SimulatorNotFoundError(
-        f"NGSPICE_LIBRARY_PATH is {setting!r}, which does not load" if setting else "ngspice's shared library was not found"
+        f"NGSPICE_LIBRARY_PATH is {setting!r}, which does not load"
+        if setting
+        else "ngspice's shared library was not found"
     )
 
 
@@ -86,7 +92,7 @@ def _tolerant_shared_class() -> Any:
     from PySpice.Spice.NgSpice.Shared import NgSpiceShared
 
     class TolerantShared(NgSpiceShared):  # type: ignore[misc]
-        """PySpice 1.5 takes any line on standard error for a failure, and ngspice 42 and later announce their solver there."""
+        """PySpice 1.5 takes any line on standard error for a failure; ngspice 42 and later name their solver there."""
 
         def __init__(self) -> None:
             self.lines: list[str] = []

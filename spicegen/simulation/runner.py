@@ -54,7 +54,9 @@ def _run_worker(job: bytes, time_limit: float) -> bytes:
     # An empty folder, so that no .spiceinit is read and no log is left behind.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         pipe = subprocess.PIPE
-        worker = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, cwd=folder, env=environment)
+        worker = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, cwd=folder, env=environment
+        )
         assert worker.stdin and worker.stdout
         expired = threading.Event()
 

@@ -10,7 +10,18 @@ from spicegen.datasheet import COEFFICIENT_OF, MAX_POINTS, UNITS
 from spicegen.errors import InputError
 from spicegen.sources.decoding import located
 from spicegen.sources.fields import Entry, Fields, add_cell, parse_fields, text_of, to_point
-from spicegen.sources.tables import Cell, Columns, Row, Table, find_columns, is_blank, labelled_rows, preamble, records, require_columns
+from spicegen.sources.tables import (
+    Cell,
+    Columns,
+    Row,
+    Table,
+    find_columns,
+    is_blank,
+    labelled_rows,
+    preamble,
+    records,
+    require_columns,
+)
 from spicegen.sources.vocabulary import DATASHEET, POINT
 from spicegen.units import plain, quantity, shown
 
@@ -38,7 +49,9 @@ def entries(table: Table, place: str, default_name: str) -> list[Entry]:
     """Every module in the table."""
     columns = find_columns(table, DATASHEET)
     if grid := _grid_records(table):
-        return _from_rows(table, grid, _preamble([row for row in table.head if row.number < grid[0][0]]), place, default_name, ())
+        return _from_rows(
+            table, grid, _preamble([row for row in table.head if row.number < grid[0][0]]), place, default_name, ()
+        )
     if columns is None or (len(columns.keys) < 4 and len(labelled_rows(table.head, DATASHEET)) > len(columns.keys)):
         return _from_columns(table, place, default_name)
     header = [str(cell).strip().lower() for cell in table.head[columns.index].cells]
@@ -47,7 +60,9 @@ def entries(table: Table, place: str, default_name: str) -> list[Entry]:
     if not {*_CONDITIONS, "p_mp"} <= columns.keys:
         require_columns(columns, _FOUR_VALUES, "name,Isc,Voc,Imp,Vmp")
     notes = _ignored("columns", columns.ignored)
-    return _from_rows(table, records(table, columns), _preamble(table.head[: columns.index]), place, default_name, notes)
+    return _from_rows(
+        table, records(table, columns), _preamble(table.head[: columns.index]), place, default_name, notes
+    )
 
 
 def _sam_records(table: Table, columns: Columns) -> Iterable[_Numbered]:
@@ -61,7 +76,12 @@ def _sam_records(table: Table, columns: Columns) -> Iterable[_Numbered]:
 
 
 def _from_rows(
-    table: Table, rows: Iterable[_Numbered], shared: dict[str, Cell], place: str, default_name: str, notes: tuple[str, ...]
+    table: Table,
+    rows: Iterable[_Numbered],
+    shared: dict[str, Cell],
+    place: str,
+    default_name: str,
+    notes: tuple[str, ...],
 ) -> list[Entry]:
     """Rows with conditions and one name are one module's matrix. Any other row is a module of its own."""
     modules: dict[Any, list[_Numbered]] = defaultdict(list)
@@ -92,7 +112,10 @@ def _read_rows(group: list[_Numbered], shared: dict[str, Cell], mark: str | None
                 add_cell(common, key, record[key])
     reference = min(
         points,
-        key=lambda p: (sum(key not in p.values for key in _FOUR_VALUES), abs(p.irradiance - 1000) / 10 + abs(p.temperature - 25)),
+        key=lambda p: (
+            sum(key not in p.values for key in _FOUR_VALUES),
+            abs(p.irradiance - 1000) / 10 + abs(p.temperature - 25),
+        ),
     )
     points.remove(reference)
     if (reference.irradiance, reference.temperature) != (1000, 25):
@@ -119,9 +142,12 @@ def _from_columns(table: Table, place: str, default_name: str) -> list[Entry]:
             "first column."
         )
     filled = [{at for at, value in enumerate(values) if not is_blank(value)} for _, _, values in rows]
-    modules = sorted(max((at for at, (key, _, _) in zip(filled, rows, strict=True) if key in _FOUR_VALUES), key=len))
-    if len(modules) > 1 and not any(key == "name" and at >= set(modules) for at, (key, _, _) in zip(filled, rows, strict=True)):
-        key, _, values = next(row for at, row in zip(filled, rows, strict=True) if at == set(modules))
+    widest = max((at for at, (key, _, _) in zip(filled, rows, strict=True) if key in _FOUR_VALUES), key=len)
+    modules = sorted(widest)
+    if len(modules) > 1 and not any(
+        key == "name" and at >= widest for at, (key, _, _) in zip(filled, rows, strict=True)
+    ):
+        key, _, values = next(row for at, row in zip(filled, rows, strict=True) if at == widest)
         raise InputError(
             f"{key} has several values, {shown([values[at] for at in modules])}. For several modules, add a row `name` "
             "with a name for each. If the commas are decimal marks, save the file with semicolons."

@@ -84,6 +84,10 @@ def parse_fields(record: Mapping[str, Cell], mark: str | None = None) -> Fields:
     for key, (value, unit) in record.items():
         if key == "point":
             parsed["points"] = _points(value, mark)
+        elif key == "notes":
+            parsed[key] = tuple(
+                text_of(note, key)[:500] for note in (value if isinstance(value, list) else [value])[:50]
+            )
         elif key in ("single_diode", "two_diode"):
             if "parameters" in parsed:
                 raise InputError("It has both [single_diode] and [two_diode]. Keep one.")

@@ -32,7 +32,7 @@ class Match:
 def load_datasheet(
     source: PathLike | None = None, *, catalog: PathLike | None = None, **values: float | str | Coefficient | None
 ) -> Datasheet:
-    """The datasheet of a catalog name or a file. `values` are keys of a datasheet file: they override, or stand alone."""
+    """The datasheet of a catalog name or a file. `values`, keyed as in a file, override it or stand alone."""
     overrides = parse_fields(labelled(values, DATASHEET, "The values"))
     if source is None:
         if not overrides:
@@ -90,7 +90,9 @@ def _from_catalogs(name: str, path: PathLike | None, overrides: Fields) -> Datas
         raise _ambiguous(name, partial)
     near = partial[:1] if name.strip() else []
     near = near or [each.entries[position].name for each, position in _resembling(list(catalogs()), name, 3)]
-    advice = f"Did you mean {' or '.join(map(repr, near))}?" if near else "Try `spicegen search` with a part of the name."
+    advice = (
+        f"Did you mean {' or '.join(map(repr, near))}?" if near else "Try `spicegen search` with a part of the name."
+    )
     raise InputError(f"{shown(name)} is neither a file nor a module in the catalog. {advice}")
 
 
@@ -100,7 +102,9 @@ def _resembling(catalogs: list[Catalog], name: str, count: int) -> list[tuple[Ca
 
 
 def _ambiguous(name: str, candidates: list[str]) -> InputError:
-    return InputError(f"{shown(name)} fits {len(candidates):,} modules. Type one of them in full:{_listing(candidates)}")
+    return InputError(
+        f"{shown(name)} fits {len(candidates):,} modules. Type one of them in full:{_listing(candidates)}"
+    )
 
 
 def _listing(names: list[str]) -> str:

@@ -84,7 +84,9 @@ def _read(values: dict[str, str], operating_points: list[list[str]]) -> Fields:
     points = []
     for row in operating_points:
         if len(row) != 8:
-            raise InputError(f"An operating point has {len(row)} values where PVsyst writes 8. Export the module again.")
+            raise InputError(
+                f"An operating point has {len(row)} values where PVsyst writes 8. Export the module again."
+            )
         light, heat, efficiency, *measured = (quantity(value, "", "An operating point's value") for value in row[1:])
         given = {key: value for key, value in zip(("v_oc", "i_sc", "i_mp", "v_mp"), measured, strict=True) if value > 0}
         if given:

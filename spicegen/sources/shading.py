@@ -35,7 +35,9 @@ def _shade(number: int, record: dict[str, Cell], mark: str | None) -> Shade:
     if missing := [key for key in _REQUIRED if key not in record]:
         raise InputError(f"It has no {' and no '.join(missing)}. Fill that in, or remove the row.")
     values: dict[str, Any] = {
-        key: quantity(value, _UNITS[key], key, column_unit=unit, mark=mark) if key in _UNITS else whole_number(value, key, mark)
+        key: quantity(value, _UNITS[key], key, column_unit=unit, mark=mark)
+        if key in _UNITS
+        else whole_number(value, key, mark)
         for key, (value, unit) in record.items()
     }
     return Shade(row=number, **values)

@@ -134,7 +134,11 @@ def records(table: Table, columns: Columns) -> Iterator[tuple[int, dict[str, Cel
     for number, cells in chain(rows, table.tail):
         if cells == header or str(cells[0]).startswith(("# ", "[0]")):  # SAM's lists have a row of variable names
             continue
-        record = {key: Cell(cells[at], unit) for at, (key, unit) in labels.items() if at < len(cells) and not is_blank(cells[at])}
+        record = {
+            key: Cell(cells[at], unit)
+            for at, (key, unit) in labels.items()
+            if at < len(cells) and not is_blank(cells[at])
+        }
         if len(cells) > columns.width and not all(map(is_blank, cells[columns.width :])):
             record["overflow"] = Cell(len(cells))
         if record:

@@ -121,6 +121,7 @@ DATASHEET = Vocabulary.of(
     beta_vmp="betamp",
     alpha_imp="alphamp",
     noct="tnoct nmot nominaloperatingcelltemperature nominalmoduleoperatingtemperature",
+    notes="",
     point="points",
     single_diode="",
     two_diode="",

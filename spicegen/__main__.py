@@ -1,0 +1,3 @@
+from spicegen.cli import main
+
+main()

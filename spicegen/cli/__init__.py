@@ -1,0 +1,65 @@
+"""The `spicegen` command: thin click commands over the public API."""
+
+import io
+import signal
+import sys
+from typing import Any
+
+import click
+
+import spicegen
+from spicegen.cli import catalog_commands, model_commands, study_commands
+from spicegen.cli.terminal import printable
+
+_INTERRUPTED = 130
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except spicegen.SpicegenError as error:
+            click.echo("Error: " + "\n".join(map(printable, str(error).split("\n"))), err=True)
+            ctx.exit(error.exit_status)
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted.", err=True)
+            ctx.exit(_INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands,
+    commands=[
+        model_commands.module,
+        model_commands.cell,
+        study_commands.curve,
+        model_commands.check,
+        catalog_commands.search,
+        catalog_commands.library,
+        study_commands.compare,
+        study_commands.sensitivity,
+        study_commands.fit,
+        model_commands.report,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="Exit status: 0 done, 1 a check failed, 2 bad input or usage, 3 no simulator.",
+)
+@click.version_option(spicegen.__version__, prog_name="spicegen")
+def cli() -> None:
+    """Turn a solar cell's or module's datasheet into a SPICE model for LTspice, ngspice and KiCad.
+
+    \b
+    Example:
+      spicegen module KC200GT --array 6x12
+    """
+
+
+def main() -> None:
+    """Run the command line."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # not every terminal has ° and ²
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that being killed cleans up as Ctrl-C does
+    cli(prog_name="spicegen")

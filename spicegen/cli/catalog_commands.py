@@ -1,0 +1,88 @@
+"""The commands that work on the catalog."""
+
+import sys
+from collections import Counter
+from contextlib import ExitStack
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+import spicegen
+from spicegen.cli import options
+from spicegen.cli.options import Command, Request
+from spicegen.cli.terminal import print_json, print_table, printable, warn
+
+
+@click.command(cls=Command, short_help="Find modules in the catalog.")
+@click.argument("text", nargs=-1, required=True)
+@click.option(
+    "--limit", type=click.IntRange(min=1), metavar="N", help="Show at most N. Default: 50, or with --json all."
+)
+@options.json_option
+@options.catalog_option
+def search(text: tuple[str, ...], limit: int | None, as_json: bool, catalog: str | None) -> None:
+    """Find the modules whose name holds every word of TEXT, whatever its case and punctuation, or else resembles it.
+
+    \b
+    Example:
+      spicegen search canadian cs6k 275
+    """
+    found = spicegen.search(" ".join(text), catalog=catalog)
+    shown = found[: limit or (None if as_json else 50)]
+    if as_json:
+        print_json([asdict(match) for match in shown])
+    elif not found:
+        click.echo("No module is named like that. Try a shorter part of the name, or give the datasheet's values.")
+    else:
+        rows = ([f"{match.p_mp:.4g} W" if match.p_mp else "", match.technology or "", match.name] for match in shown)
+        print_table(["Power", "Technology", "Name to type, in quotes"], rows, text_columns=(1, 2))
+    if len(shown) < len(found):
+        click.echo(f"{len(found) - len(shown):,} more match. Add words, or raise --limit.", err=True)
+
+
+@click.command(cls=Command, short_help="Write a .lib for every module in the catalog.")
+@click.option("-o", "--output", metavar="DIR", required=True, help="The folder, which is made if need be.")
+@click.option("--match", metavar="TEXT", help="Only the modules whose name holds every word of TEXT.")
+@options.json_option
+@options.shaping_options
+def library(output: str, match: str | None, as_json: bool, **given: Any) -> None:
+    """Write a .lib for every catalog module, and index.csv with each one's name, file, status and warnings.
+
+    \b
+    Example:
+      spicegen library -o kyocera --match kyocera
+    """
+    if output == "-":
+        raise spicegen.InputError("A library is many files, so it cannot go to standard output. Name a folder.")
+    request = Request(given)
+    with ExitStack() as stack:
+        bars: list[Any] = []
+
+        def progress(done: int, total: int) -> None:
+            if not bars:
+                bars.append(
+                    stack.enter_context(
+                        click.progressbar(length=total, label="Writing", show_pos=True, file=sys.stderr)
+                    )
+                )
+            bars[0].update(done - bars[0].pos)
+
+        index = spicegen.write_library(
+            output,
+            match=match,
+            catalog=given["catalog"],
+            progress=progress,
+            **request.method_options,
+            **request.assembly(),
+        )
+    counts = {status: Counter(row.status for row in index)[status] for status in ("ok", "warning", "refused")}
+    warn([f"{row.source} was refused: {row.message}" for row in index if row.status == "refused"][:10])
+    if as_json:
+        print_json({"folder": output, "index": str(Path(output, "index.csv")), **counts})
+    else:
+        click.echo(
+            f"Wrote {counts['ok'] + counts['warning']:,} models to {printable(output)}, "
+            f"{counts['warning']:,} of them with warnings. {counts['refused']:,} refused. index.csv lists each."
+        )

@@ -1,0 +1,225 @@
+"""The commands that write a model, check it or report on it."""
+
+from dataclasses import asdict
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import click
+
+import spicegen
+from spicegen.cli import options
+from spicegen.cli.options import Command, Request
+from spicegen.cli.terminal import (
+    SYMBOLS,
+    deliver,
+    key_point_cells,
+    percent,
+    print_json,
+    print_table,
+    print_written,
+    printable,
+    warn,
+)
+from spicegen.units import with_prefix
+
+_output_option = click.option("-o", "--output", metavar="FILE", help="Default: NAME.lib. `-` is standard output.")
+_symbols_option = click.option(
+    "--symbols", is_flag=True, help="Also write symbols for LTspice and KiCad, and an LTspice bench."
+)
+
+
+@click.command(cls=Command, short_help="Write the .lib of a module, or of an array of modules.")
+@_output_option
+@_symbols_option
+@options.json_option
+@options.device_options
+def module(output: str | None, symbols: bool, as_json: bool, **given: Any) -> None:
+    """Write the .lib of a module, or with --array of an array of modules.
+
+    SOURCE is a catalog name, or a TOML, JSON, CSV, xlsx or PAN file.
+
+    \b
+    Examples:
+      spicegen module KC200GT --array 6x12
+      spicegen module --isc 220mA --voc 6.1 --imp 200mA --vmp 5 --name mini
+    """
+    _write_model(Request(given), output, symbols, as_json)
+
+
+@click.command(cls=Command, short_help="Write the .lib of one cell, or of a panel of cells.")
+@_output_option
+@_symbols_option
+@options.json_option
+@options.device_options
+def cell(output: str | None, symbols: bool, as_json: bool, **given: Any) -> None:
+    """Write the .lib of one cell of SOURCE, or with --array of a panel of such cells.
+
+    \b
+    Example:
+      spicegen cell KC200GT --array 4x2
+    """
+    _write_model(Request({**given, "cell": True}), output, symbols, as_json)
+
+
+@click.command(cls=Command, short_help="Simulate the netlist and compare it with the reference.")
+@click.option("--lib", metavar="FILE", help="Check this file, in place of a fresh netlist.")
+@options.cell_option
+@options.condition_options
+@options.simulator_options
+@options.json_option
+@options.device_options
+def check(
+    lib: str | None,
+    irradiances: list[float],
+    temperatures: list[float],
+    simulator: str,
+    timeout: float,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Sweep each subcircuit in a simulator, over irradiance and temperature, and compare it with the Python reference.
+
+    Exits with 0 if they agree, 1 if not, and 3 if there is no simulator.
+
+    \b
+    Example:
+      spicegen check KC200GT --array 6x12
+    """
+    device = Request(given).device()
+    result = spicegen.check(
+        device, lib=lib, irradiances=irradiances, temperatures=temperatures, simulator=simulator, time_limit=timeout
+    )
+    warnings = [*device.warnings, *result.warnings]
+    warn(warnings)
+    if as_json:
+        print_json(
+            {
+                "passed": result.passed,
+                "max_current_error": result.max_current_error,
+                **asdict(result),
+                "warnings": warnings,
+            }
+        )
+    else:
+        _print_check(device, result)
+    click.get_current_context().exit(0 if result.passed else 1)
+
+
+@click.command(cls=Command, short_help="Write one self-contained HTML page on a model.")
+@click.option("-o", "--output", metavar="FILE", help="Default: NAME.html. `-` is standard output.")
+@options.cell_option
+@options.simulator_options
+@options.json_option
+@options.device_options
+def report(output: str | None, simulator: str, timeout: float, as_json: bool, **given: Any) -> None:
+    """Write one self-contained HTML page for a design review: source, assumptions, curves, cross-check and netlist.
+
+    \b
+    Example:
+      spicegen report KC200GT --array 6x12
+    """
+    request = Request(given)
+    device = request.device()
+    page, output = (
+        spicegen.make_report(device, simulator=simulator, time_limit=timeout),
+        output or f"{device.name}.html",
+    )
+    checked = page.check
+    has_terminal = deliver({output: page.html}, as_json=as_json, inputs=request.input_files)
+    warnings = [
+        *device.warnings,
+        *(checked.warnings if checked else ["No simulator is installed: the page has no cross-check."]),
+    ]
+    warn(warnings)
+    if as_json:
+        print_json(
+            {
+                "name": device.name,
+                "file": output,
+                "passed": checked and checked.passed,
+                "simulator": checked and checked.simulator,
+                "warnings": warnings,
+            }
+        )
+    elif has_terminal:
+        print_written([output])
+        if checked:
+            click.echo(_verdict(checked))
+    click.get_current_context().exit(1 if checked and not checked.passed else 0)
+
+
+def _write_model(request: Request, output: str | None, with_symbols: bool, as_json: bool) -> None:
+    device = request.device()
+    output = f"{device.name}.lib" if output is None else output
+    contents: dict[str, str | bytes] = {output: spicegen.netlist(device)}
+    if with_symbols:
+        beside = Path(f"{device.name}.lib" if output == "-" else output)
+        contents = {
+            **{str(beside.parent / name): text for name, text in spicegen.symbols(device, beside.name).items()},
+            **contents,
+        }
+    summary = spicegen.summary(device)
+    has_terminal = deliver(contents, as_json=as_json, inputs=request.input_files)
+    warn(device.warnings)
+    if as_json:
+        print_json({"name": device.name, "file": output, "files": list(contents), **summary})
+    elif has_terminal:
+        _print_model(device, spicegen.KeyPoints(**summary["stc"]))
+        print_written(contents)
+        click.echo("\nPaste into your circuit:")
+        for line in spicegen.lines_to_paste(device, printable(output)).splitlines():
+            click.echo(f"  {line}")
+
+
+def _print_model(device: spicegen.Device, points: spicegen.KeyPoints) -> None:
+    model, layout, unit = device.model, device.layout, "cell" if device.is_cell else "module"
+    wired = (
+        f"{layout.series} in series x {layout.parallel} in parallel" if layout != spicegen.Layout() else f"one {unit}"
+    )
+    click.secho(f"{device.name}: {wired}, from {printable(device.ratings.datasheet.name)}", bold=True)
+    values = "  ".join(
+        f"{symbol} {text}" for (symbol, _), text in zip(SYMBOLS.values(), key_point_cells(points), strict=True)
+    )
+    click.echo(f"  {values}  at {model.irradiance:g} W/m², {model.temperature:g} °C")
+    found = spicegen.parameter_summary(device)
+    click.echo(
+        f"  Each {unit}: n {found['ideality']:.4g}  Rs {found['resistance_series']:.4g} ohm  "
+        f"Rsh {found['resistance_shunt']:.4g} ohm  I0 {found['saturation_current']:.4g} A"
+    )
+    click.echo(f"  Method {model.method}, valid from {model.valid_range[0]:.0f} to {model.valid_range[1]:.0f} °C\n")
+    if device.extraction.residuals:
+        rows = []
+        for (light, heat), same in groupby(device.extraction.residuals, lambda row: (row.irradiance, row.temperature)):
+            errors = {row.quantity: percent(row.error) for row in same}
+            rows.append([f"{light:g} W/m², {heat:g} °C", *(errors.get(key, "") for key in SYMBOLS)])
+        print_table(["Residuals at", *(symbol for symbol, _ in SYMBOLS.values())], rows)
+        click.echo()
+
+
+def _print_check(device: spicegen.Device, result: spicegen.CheckResult) -> None:
+    rows = []
+    for (light, heat), group in groupby(result.comparisons, lambda row: (row.irradiance, row.temperature)):
+        same = list(group)
+        verdict = "ok" if all(map(result.agrees, same)) else "FAIL"
+        rows.append(
+            [
+                f"{light:g}",
+                f"{heat:g}",
+                with_prefix(same[0].p_mp, "W"),
+                *(f"{row.current_error:.1e}" for row in same),
+                verdict,
+            ]
+        )
+    click.echo(f"{device.name} in {result.simulator}: the greatest error in current, as a fraction of Isc\n")
+    print_table(["W/m²", "°C", "Pmp", *(each.kind for each in spicegen.subcircuits(device)), ""], rows, text_columns=())
+    click.echo(f"\n{_verdict(result)}")
+
+
+def _verdict(result: spicegen.CheckResult) -> str:
+    word = click.style("PASSED", fg="green") if result.passed else click.style("FAILED", fg="red")
+    detail = (
+        result.failure
+        or f"the worst error is {result.max_current_error:.1e} of Isc, and the limit {result.tolerance:g}."
+    )
+    return f"Cross-check {word} in {result.simulator}: {printable(detail)}"

@@ -1,0 +1,226 @@
+"""The options that several commands share, and the device that they describe."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import click
+
+import spicegen
+from spicegen.arrays.curves import MAX_CONDITIONS
+from spicegen.arrays.wiring import DEFAULT_FORWARD_DROP
+from spicegen.simulation.runner import DEFAULT_TIME_LIMIT, SIMULATORS
+from spicegen.units import quantity
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+_Decorator = Callable[[_Command], _Command]
+
+_DATASHEET_FLAGS = {
+    "i_sc": ("--isc", "A", "Short-circuit current: 8.21, or '44 mA'."),
+    "v_oc": ("--voc", "V", "Open-circuit voltage."),
+    "i_mp": ("--imp", "A", "Current at maximum power."),
+    "v_mp": ("--vmp", "V", "Voltage at maximum power."),
+    "cells_in_series": ("--cells", "N", "Cells in series."),
+    "cells_in_parallel": ("--cells-in-parallel", "N", "2 for a half-cut module."),
+    "alpha_isc": ("--alpha-isc", "K", "Coefficient of Isc, with its unit: '0.05 %/K' or '3.2 mA/K'."),
+    "beta_voc": ("--beta-voc", "K", "Coefficient of Voc, with its unit."),
+    "gamma_pmp": ("--gamma-pmp", "K", "Coefficient of Pmp, with its unit."),
+    "technology": ("--technology", "T", "mono-si, multi-si, hjt, cdte, cigs, a-si or gaas."),
+}
+
+
+class Quantity(click.ParamType):  # type: ignore[type-arg]
+    """A number, with or without its unit."""
+
+    def __init__(self, unit: str, metavar: str) -> None:
+        self.unit, self.name = unit, metavar
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return quantity(value, self.unit, param.opts[0] if param else self.name)
+
+
+class Steps(Quantity):
+    """A number, or start:step:stop."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> list[float]:
+        numbers = [Quantity.convert(self, part, param, ctx) for part in str(value).split(":")]
+        if len(numbers) == 1:
+            return numbers
+        steps = (numbers[2] - numbers[0]) / numbers[1] if len(numbers) == 3 and numbers[1] else -1
+        if steps < 0 or (len(numbers) == 3 and 0 < steps < 1 and numbers[1] > numbers[2] > 0):
+            raise spicegen.InputError(
+                f"The range {value!r} does not lead to its stop. Write start:step:stop, as in 200:100:1000."
+            )
+        if steps >= MAX_CONDITIONS:
+            raise spicegen.InputError(
+                f"The range {value!r} has more than the limit of {MAX_CONDITIONS:,} values. Use a larger step."
+            )
+        return [float(f"{numbers[0] + index * numbers[1]:.12g}") for index in range(math.floor(steps + 1e-9) + 1)]
+
+
+class Option(click.Option):
+    """An option that --help lists under a heading."""
+
+    def __init__(self, *args: Any, section: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.section = section
+
+
+class Command(click.Command):
+    """A command whose --help shows its own options first, and the shared ones in sections."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {"Options": []}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+
+def _together(*decorators: _Decorator[Any]) -> _Decorator[Any]:
+    def apply(command: _Command) -> _Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def _in_section(section: str) -> Callable[..., _Decorator[Any]]:
+    return lambda *names, **settings: click.option(*names, cls=Option, section=section, **settings)
+
+
+def _flattened(_context: click.Context, _parameter: click.Parameter, groups: Iterable[list[float]]) -> list[float]:
+    return [value for group in groups for value in group]
+
+
+def steps_option(*names: str, unit: str, metavar: str, help: str) -> _Decorator[Any]:
+    """An option that repeats and takes ranges."""
+    return click.option(*names, type=Steps(unit, metavar), multiple=True, callback=_flattened, help=help)
+
+
+_datasheet, _model = _in_section("Datasheet, in place of SOURCE or to override it"), _in_section("Model")
+_array, _dynamics = _in_section("Shade and wiring"), _in_section("Dynamics")
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document, and nothing else.")
+plot_option = click.option("--plot", metavar="FILE", help="Write a plot: .png, .svg or .pdf.")
+cell_option = click.option("--cell", is_flag=True, help="Take one cell of SOURCE, as `spicegen cell` does.")
+catalog_option = _model("--catalog", metavar="FILE", help="A list of modules, in place of the CEC list.")
+condition_options = _together(
+    steps_option(
+        "-g", "--irradiance", "irradiances", unit="W/m2", metavar="G", help="W/m². Repeat it, or give start:step:stop."
+    ),
+    steps_option("-t", "--temperature", "temperatures", unit="C", metavar="T", help="Of the cells, in °C. Likewise."),
+)
+one_condition_options = _together(
+    click.option("-g", "--irradiance", type=Quantity("W/m2", "G"), help="In W/m²."),
+    click.option("-t", "--temperature", type=Quantity("C", "T"), help="Of the cells, in °C."),
+)
+simulator_options = _together(
+    click.option("--simulator", type=click.Choice(SIMULATORS), default="auto", help="auto: ngspice, or else neospice."),
+    click.option(
+        "--timeout",
+        type=Quantity("s", "S"),
+        default=DEFAULT_TIME_LIMIT,
+        show_default=True,
+        help="Time limit, in seconds.",
+    ),
+)
+shaping_options = _together(
+    _model("--array", metavar="SxP", help="6x12: 6 in series, 12 such strings in parallel. Also 6s12p."),
+    _model(
+        "--method",
+        type=click.Choice(list(spicegen.METHODS), case_sensitive=False),
+        default="auto",
+        metavar="M",
+        help=f"{', '.join(spicegen.METHODS)}. Default: auto.",
+    ),
+    _model("--ideality", type=Quantity("", "N"), help="Fix one cell's ideality, where the method allows."),
+    _model("--thermal-voltage", type=Quantity("V", "V"), help="kT/q for feng's scan. Default: its paper's."),
+    catalog_option,
+    _array(
+        "--shade",
+        metavar="FILE",
+        help="A map: string, module, irradiance; optionally substring or cell, and temperature.",
+    ),
+    _array(
+        "--bypass",
+        type=int,
+        metavar="N",
+        help="Bypass diodes per module. Default: the source's, or with --shade a guess.",
+    ),
+    _array(
+        "--bypass-drop",
+        type=Quantity("V", "V"),
+        default=DEFAULT_FORWARD_DROP,
+        show_default=True,
+        help="Their forward drop at Isc.",
+    ),
+    _array("--blocking", is_flag=True, help="A blocking diode in each string."),
+    _array(
+        "--blocking-drop",
+        type=Quantity("V", "V"),
+        help=f"The same, with this drop in place of {DEFAULT_FORWARD_DROP} V.",
+    ),
+    _array("--cable-resistance", type=Quantity("ohm", "OHM"), default=0.0, help="Of each string."),
+    _array("--cross-tied", is_flag=True, help="Total cross-tied wiring, in place of series-parallel."),
+    _array("--breakdown", type=Quantity("V", "V"), help="Reverse voltage at which a cell carries its Isc."),
+    _array("--irradiance-pins", is_flag=True, help="Add NAME_pins, with a pin for each module's irradiance."),
+    _dynamics("--junction-capacitance", type=Quantity("F", "F"), default=0.0, help="Of one module or cell: 200nF."),
+    _dynamics(
+        "--diffusion-capacitance", type=Quantity("F", "F"), default=0.0, help="Likewise, at the maximum power point."
+    ),
+    _dynamics("--ambient", is_flag=True, help="Add NAME_ambient, which takes the air's temperature."),
+    _dynamics("--noct", type=Quantity("C", "T"), help="For NAME_ambient. Default: the source's, or 45."),
+    _dynamics("--thermal-time-constant", type=Quantity("s", "S"), help="For NAME_ambient. Default: 420."),
+)
+device_options = _together(
+    click.argument("source", required=False),
+    *(_datasheet(flag, key, metavar=metavar, help=text) for key, (flag, metavar, text) in _DATASHEET_FLAGS.items()),
+    _model("--name", metavar="NAME", help="The subcircuit's name."),
+    shaping_options,
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    """The shared options as they were given."""
+
+    given: dict[str, Any]
+
+    @property
+    def input_files(self) -> list[str | None]:
+        return [self.given.get(key) for key in ("source", "catalog", "shade")]
+
+    @property
+    def method_options(self) -> dict[str, Any]:
+        return {key: self.given[key] for key in ("method", "ideality", "thermal_voltage")}
+
+    def assembly(self) -> dict[str, Any]:
+        """The arguments of `spicegen.assemble`."""
+        given = self.given
+        default_drop = DEFAULT_FORWARD_DROP if given["blocking"] else None
+        wiring = spicegen.Wiring(
+            **{key: given[key] for key in ("bypass", "bypass_drop", "cable_resistance", "cross_tied")},
+            blocking_drop=default_drop if given["blocking_drop"] is None else given["blocking_drop"],
+            breakdown=given["breakdown"] and abs(given["breakdown"]),
+        )
+        heat_and_charge = ("junction_capacitance", "diffusion_capacitance", "ambient", "noct", "thermal_time_constant")
+        return {
+            "array": None if given["array"] is None else spicegen.Layout.parse(given["array"]),
+            "cell": given.get("cell", False),
+            "wiring": wiring,
+            "dynamics": spicegen.Dynamics(**{key: given[key] for key in heat_and_charge}),
+            "shading": None if given["shade"] is None else spicegen.read_shading(given["shade"]),
+            "irradiance_pins": given["irradiance_pins"],
+        }
+
+    def device(self) -> spicegen.Device:
+        given, assembly = self.given, self.assembly()
+        sheet = spicegen.load_datasheet(
+            given["source"], catalog=given["catalog"], **{key: given[key] for key in _DATASHEET_FLAGS}
+        )
+        return spicegen.assemble(spicegen.extract(sheet, **self.method_options), name=given["name"], **assembly)

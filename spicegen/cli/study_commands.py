@@ -1,0 +1,282 @@
+"""The commands that compute curves, and compare or fit them."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import spicegen
+from spicegen.cli import options
+from spicegen.cli.options import Command, Request
+from spicegen.cli.terminal import (
+    SYMBOLS,
+    deliver,
+    key_point_cells,
+    percent,
+    print_json,
+    print_table,
+    print_written,
+    printable,
+    warn,
+)
+from spicegen.report.figures import image_format
+from spicegen.studies.sensitivity import PAPER_FACTORS
+from spicegen.units import with_prefix
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_KEY_POINT_HEADER = [symbol for symbol, _ in SYMBOLS.values()]
+
+
+@click.command(cls=Command, short_help="Compute the reference curves, in Python.")
+@options.condition_options
+@click.option("--csv", metavar="FILE", help="Write the points. `-` is standard output.")
+@click.option("--points", type=int, default=201, show_default=True, metavar="N", help="On each curve in the CSV.")
+@options.plot_option
+@options.cell_option
+@options.json_option
+@options.device_options
+def curve(
+    irradiances: list[float],
+    temperatures: list[float],
+    csv: str | None,
+    points: int,
+    plot: str | None,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Compute I-V and P-V curves. Under shade, list every peak, the mismatch loss and the hottest cell.
+
+    \b
+    Example:
+      spicegen curve KC200GT -g 200:200:1000 -t 25 -t 60 --plot curves.png
+    """
+    request = Request(given)
+    device = request.device()
+    results = spicegen.curves(device, irradiances, temperatures)
+    kept = list(results) if csv or plot else []
+    contents = _plotted(plot, lambda: spicegen.plot_curves(kept))
+    if csv:
+        contents[csv] = spicegen.curves_csv(kept, points)
+    entries = [spicegen.curve_summary(result) for result in kept or results]
+    has_terminal = deliver(contents, as_json=as_json, inputs=request.input_files)
+    low, high = device.model.valid_range
+    outside = [f"Some temperatures lie outside {low:.0f} to {high:.0f} °C, where the model is valid."]
+    warn([*device.warnings, *outside * any(not low <= celsius <= high for celsius in temperatures)])
+    if as_json:
+        print_json(entries)
+    elif has_terminal:
+        _print_curves(entries)
+        print_written(contents)
+
+
+@click.command(cls=Command, short_help="Show all methods side by side.")
+@options.plot_option
+@options.cell_option
+@options.json_option
+@options.device_options
+def compare(plot: str | None, as_json: bool, **given: Any) -> None:
+    """Show every method's parameters, its errors against the datasheet, and the temperatures at which it is physical.
+
+    \b
+    Example:
+      spicegen compare KC200GT --plot methods.png
+    """
+    request = Request({**given, "method": "auto", "ideality": None})
+    device = request.device()
+    results = spicegen.compare(device, ideality=given["ideality"], thermal_voltage=given["thermal_voltage"])
+    contents = _plotted(plot, lambda: spicegen.plot_comparison(results))
+    deliver(contents, as_json=as_json, inputs=request.input_files)
+    warn(device.warnings)
+    if as_json:
+        print_json([_method_summary(result) for result in results])
+    else:
+        _print_methods(device, results)
+        print_written(contents)
+
+
+@click.command(cls=Command, short_help="Show what errors in Rs and Rsh do.")
+@options.steps_option(
+    "--percent", "percents", unit="", metavar="P", help="Of each resistance. Repeat it, or give start:step:stop."
+)
+@options.one_condition_options
+@options.plot_option
+@options.cell_option
+@options.json_option
+@options.device_options
+def sensitivity(
+    percents: list[float],
+    irradiance: float | None,
+    temperature: float | None,
+    plot: str | None,
+    as_json: bool,
+    **given: Any,
+) -> None:
+    """Show what errors in Rs and Rsh do to the curves and to Pmp: by default at 50, 60, 140, 150 and 200 %.
+
+    \b
+    Example:
+      spicegen sensitivity poly_cell --array 12x6 --plot sensitivity.png
+    """
+    request = Request(given)
+    device = request.device()
+    factors = [share / 100 for share in percents] or PAPER_FACTORS
+    variations = spicegen.sensitivity(device, factors, irradiance=irradiance, temperature=temperature)
+    contents = _plotted(plot, lambda: spicegen.plot_sensitivity(device, variations))
+    deliver(contents, as_json=as_json, inputs=request.input_files)
+    warn(device.warnings)
+    if as_json:
+        keys = ("resistance", "factor", "p_mp_change", "current_change")
+        print_json(
+            [{**{key: getattr(row, key) for key in keys}, **row.curve.key_points._asdict()} for row in variations]
+        )
+        return
+    names = {"resistance_series": "Rs", "resistance_shunt": "Rsh"}
+    rows = [["as modelled", *key_point_cells(spicegen.curve(device, irradiance, temperature).key_points), "", ""]]
+    rows += [
+        [
+            f"{names[row.resistance]} at {100 * row.factor:g} %",
+            *key_point_cells(row.curve.key_points),
+            percent(row.p_mp_change, 3),
+            f"{row.current_change:.2%} of Isc",
+        ]
+        for row in variations
+    ]
+    print_table(["", *_KEY_POINT_HEADER, "Pmp moves", "Current moves by"], rows)
+    print_written(contents)
+
+
+@click.command(cls=Command, short_help="Fit parameters to measured I-V curves.")
+@click.argument("file")
+@click.option("--cells", type=int, metavar="N", help="Cells in series.")
+@options.one_condition_options
+@click.option("--each", is_flag=True, help="Fit every curve on its own, and not all together.")
+@click.option(
+    "-o", "--output", metavar="FILE.toml", help="Write a SOURCE for the other commands. `-` is standard output."
+)
+@click.option("--name", metavar="NAME", help="That source's name. Default: its file's.")
+@options.plot_option
+@options.json_option
+def fit(
+    file: str, each: bool, output: str | None, name: str | None, plot: str | None, as_json: bool, **conditions: Any
+) -> None:
+    """Fit the five parameters to the curves in FILE, a table with the columns voltage, current and, for several, curve.
+
+    \b
+    Example:
+      spicegen fit measured.csv --cells 54 -t 25 -g 1000 -o mine.toml --plot residuals.png
+    """
+    measured = spicegen.read_curves(file)
+    if each and output and len(measured) > 1:
+        raise spicegen.InputError(f"--each gives {len(measured)} fits, and a source file holds one. Drop --each or -o.")
+    fits = [spicegen.fit_curves(group, **conditions) for group in ([[one] for one in measured] if each else [measured])]
+    contents = _plotted(plot, lambda: spicegen.plot_fit(fits))
+    if output:
+        contents[output] = spicegen.fit_source(fits[0], (name or Path(file if output == "-" else output).stem)[:100])
+    has_terminal = deliver(contents, as_json=as_json, inputs=[file])
+    warn(warning for result in fits for warning in result.warnings)
+    if as_json:
+        print_json(
+            [spicegen.fit_summary(result) for result in fits]
+            if each
+            else {**spicegen.fit_summary(fits[0]), "file": output}
+        )
+    elif has_terminal:
+        for result in fits:
+            _print_fit(result)
+        print_written(contents)
+
+
+def _plotted(path: str | None, draw: Callable[[], "Figure"]) -> dict[str, str | bytes]:
+    if path is None:
+        return {}
+    file_format = image_format(path)
+    return {path: spicegen.image(draw(), file_format)}
+
+
+def _print_curves(entries: list[dict[str, Any]]) -> None:
+    rows = (
+        [
+            f"{entry['irradiance']:g}",
+            f"{entry['temperature']:g}",
+            *key_point_cells(spicegen.KeyPoints(*(entry[key] for key in SYMBOLS))),
+        ]
+        for entry in entries
+    )
+    print_table(["W/m²", "°C", *_KEY_POINT_HEADER], rows, text_columns=())
+    for entry in entries:
+        if "hottest_cell" not in entry:
+            continue
+        click.echo(
+            f"\nAt {entry['irradiance']:g} W/m², {entry['temperature']:g} °C: "
+            f"mismatch loss {entry['mismatch_loss']:.1%}"
+        )
+        for peak in entry["peaks"]:
+            best = "  (the maximum)" if peak["power"] == entry["p_mp"] else ""
+            click.echo(f"  peak of {with_prefix(peak['power'], 'W')} at {with_prefix(peak['voltage'], 'V')}{best}")
+        for where, cell in entry["hottest_cell"].items():
+            taken = (
+                cell
+                and f"the hottest cell takes {with_prefix(cell['power'], 'W')} "
+                f"at {with_prefix(cell['voltage'], 'V')} ({cell['position']})"
+            )
+            click.echo(f"  {where.replace('_', ' ')}, {taken or 'no cell is driven in reverse'}")
+
+
+def _method_summary(result: spicegen.MethodResult) -> dict[str, Any]:
+    device = result.device
+    return {
+        "method": result.method,
+        "refusal": result.refusal,
+        "parameters": device and spicegen.parameter_summary(device),
+        "errors": result.errors,
+        "coefficients": result.coefficients,
+        "coefficient_errors": result.coefficient_errors,
+        "residuals": spicegen.residual_summary(device) if device else [],
+        "range": device and device.model.valid_range,
+        "warnings": device.warnings if device else [],
+    }
+
+
+def _print_methods(device: spicegen.Device, results: list[spicegen.MethodResult]) -> None:
+    keys = ("photocurrent", "saturation_current", "ideality", "resistance_series", "resistance_shunt")
+    ratings, parameters, errors = device.ratings, [], []
+    for result in results:
+        if result.device is None:
+            parameters.append([result.method, result.refusal or ""])
+            continue
+        found, (low, high) = spicegen.parameter_summary(result.device), result.device.model.valid_range
+        parameters.append([result.method, *(f"{found[key]:.4g}" for key in keys), f"{low:.0f} to {high:.0f} °C"])
+        worst_row = max((row.error for row in result.device.extraction.residuals), key=abs, default=None)
+        slopes = (f"{100 * slope:.3f}" for slope in result.coefficients.values())
+        errors.append(
+            [
+                result.method,
+                *map(percent, result.errors.values()),
+                *slopes,
+                "" if worst_row is None else percent(worst_row),
+            ]
+        )
+    print_table(["Method", "Iph (A)", "I0 (A)", "n", "Rs (ohm)", "Rsh (ohm)", "Physical"], parameters)
+    stated = (f"{100 * slope:.3f}" for slope in (ratings.alpha_isc, ratings.beta_voc, ratings.gamma_pmp))
+    click.echo("\nErrors at the datasheet's points, and the temperature coefficients in %/K")
+    header = ["Method", *_KEY_POINT_HEADER, "alpha", "beta", "gamma", "Worst row" if ratings.datasheet.points else ""]
+    print_table(header, [["datasheet", *[""] * len(SYMBOLS), *stated, ""], *errors])
+
+
+def _print_fit(result: spicegen.CurveFit) -> None:
+    which = (
+        f"{len(result.curves)} curves"
+        if len(result.curves) > 1
+        else printable(f"curve {result.curves[0].name}".strip())
+    )
+    verdict = "Good" if result.good else click.style("POOR", fg="red")
+    click.echo(f"{verdict} fit to {which}: RMS error {with_prefix(result.rmse, 'A')}")
+    units = ("A", "A", "ohm", "ohm", "V", "")
+    rows = (
+        [key, f"{value:.6g}", f"{result.uncertainties[key]:.2g}", unit]
+        for (key, value), unit in zip(result.parameters.items(), units, strict=True)
+    )
+    print_table(["Parameter", "Value", "Uncertainty (1 sigma)", ""], rows, text_columns=(0, 3))

@@ -1,0 +1,81 @@
+"""Printing: results on standard output, warnings on standard error."""
+
+import json
+import math
+import os
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+import spicegen
+from spicegen.units import with_prefix
+
+SYMBOLS = {"i_sc": ("Isc", "A"), "v_oc": ("Voc", "V"), "i_mp": ("Imp", "A"), "v_mp": ("Vmp", "V"), "p_mp": ("Pmp", "W")}
+
+
+def printable(text: str) -> str:
+    """Text that cannot move the cursor or start a line of its own."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Each different warning once."""
+    for warning in dict.fromkeys(warnings):
+        click.echo(click.style("Warning: ", fg="yellow") + printable(warning), err=True)
+
+
+def print_json(document: Any) -> None:
+    """Strict JSON, in which an infinite resistance is null."""
+    click.echo(json.dumps(_finite(document), indent=2))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: Sequence[int] = (0,)) -> None:
+    """Aligned columns. The last cell of a short row runs on across the rest."""
+    table = [[printable(cell) for cell in row] for row in (header, *rows)]
+    aligned = [row if len(row) == len(header) else row[:-1] for row in table]
+    widths = [max(len(row[at]) for row in aligned if at < len(row)) for at in range(len(header))]
+    for number, row in enumerate(table):
+        cells = (
+            cell.ljust(widths[at]) if at in text_columns else cell.rjust(widths[at]) for at, cell in enumerate(row)
+        )
+        click.secho("  ".join(cells).rstrip(), bold=number == 0)
+
+
+def percent(fraction: float, decimals: int = 2) -> str:
+    """With a sign, and never as -0.00."""
+    return f"{round(100 * fraction, decimals) + 0.0:+.{decimals}f}%"
+
+
+def key_point_cells(points: spicegen.KeyPoints) -> list[str]:
+    """Isc, Voc, Imp, Vmp and Pmp with their units."""
+    return [with_prefix(getattr(points, key), unit) for key, (_, unit) in SYMBOLS.items()]
+
+
+def deliver(contents: dict[str, str | bytes], *, as_json: bool, inputs: Iterable[str | None]) -> bool:
+    """Write the outputs, of which `-` is standard output. Returns whether that is still free for a summary."""
+    if "-" in contents and as_json:
+        raise spicegen.InputError("--json and the output `-` both want standard output. Name a file, or drop --json.")
+    for source in filter(None, inputs):
+        for path in contents:
+            if os.path.isfile(source) and os.path.isfile(path) and os.path.samefile(source, path):
+                raise spicegen.InputError(f"The output {path!r} would replace an input file. Name another.")
+    spicegen.write_files({path: content for path, content in contents.items() if path != "-"})
+    if "-" in contents:
+        content = contents["-"]
+        click.echo(content.encode(errors="replace") if isinstance(content, str) else content, nl=False)
+    return "-" not in contents and not as_json
+
+
+def print_written(paths: Iterable[str]) -> None:
+    """Name the files that a command wrote."""
+    for path in paths:
+        click.echo(f"Wrote {printable(path)}")
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,82 @@
+"""Results as plain dictionaries, under the keys that `--json` prints."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from spicegen.arrays.curves import Curve, curve
+from spicegen.arrays.device import Device
+from spicegen.circuit.physics import thermal_voltage
+from spicegen.extraction.curve_fit import CurveFit
+from spicegen.model import Polynomial
+
+
+def summary(device: Device) -> dict[str, Any]:
+    """What `module --json` prints, but for the file's name."""
+    return {
+        "name": device.name,
+        "method": device.model.method,
+        "series": device.layout.series,
+        "parallel": device.layout.parallel,
+        "warnings": list(device.warnings),
+        "irradiance": device.model.irradiance,
+        "temperature": device.model.temperature,
+        "stc": curve(device).key_points._asdict(),
+        "parameters": parameter_summary(device),
+        "temperature_fit": _temperature_fit(device),
+        "residuals": residual_summary(device),
+    }
+
+
+def parameter_summary(device: Device) -> dict[str, float]:
+    """The parameters of one module or cell at the reference conditions."""
+    unit = device.unit_parameters()
+    volts = (1 if device.is_cell else device.model.cells_in_series) * thermal_voltage(device.model.temperature)
+    found = {key: float(getattr(unit, key)) for key in ("photocurrent", "resistance_series", "resistance_shunt")}
+    for suffix, (saturation, scale) in zip(("", "_2"), unit.diodes, strict=False):
+        found |= {
+            f"saturation_current{suffix}": float(saturation),
+            f"nNsVth{suffix}": float(scale),
+            f"ideality{suffix}": float(scale / volts),
+        }
+    return found
+
+
+def residual_summary(device: Device) -> list[dict[str, Any]]:
+    """The model beside each value of the datasheet's further rows."""
+    return [{**asdict(row), "error": row.error} for row in device.extraction.residuals]
+
+
+def curve_summary(result: Curve) -> dict[str, Any]:
+    """One entry of `curve --json`."""
+    entry = {"irradiance": result.irradiance, "temperature": result.temperature, **result.key_points._asdict()}
+    entry |= {"peaks": [peak._asdict() for peak in result.peaks], "mismatch_loss": result.mismatch_loss}
+    if result.device.shading:
+        cells = {"at_maximum_power": result.hottest_cell(), "at_short_circuit": result.hottest_cell(0.0)}
+        entry["hottest_cell"] = {where: cell and cell._asdict() for where, cell in cells.items()}
+    return entry
+
+
+def fit_summary(fit: CurveFit) -> dict[str, Any]:
+    """What `fit --json` prints."""
+    keys = ("parameters", "uncertainties", "rmse", "good", "cells_in_series", "irradiance", "temperature", "warnings")
+    return {**{key: getattr(fit, key) for key in keys}, "curves": [measured.name for measured in fit.curves]}
+
+
+def _temperature_fit(device: Device) -> dict[str, Any]:
+    model, (volts, amperes) = device.model, device.unit_share
+
+    def cubic(polynomial: Polynomial, factor: float) -> list[float]:
+        return [term * factor for term in polynomial] + [0.0] * (4 - len(polynomial))
+
+    polynomials = {
+        "photocurrent": cubic(model.photocurrent, amperes),
+        "resistance_series": cubic(model.resistance_series, volts / amperes),
+        "conductance_shunt": cubic(model.conductance_shunt, amperes / volts),
+    }
+    for suffix, junction in zip(("", "_2"), model.junctions, strict=False):
+        polynomials |= {f"nNsVth{suffix}": cubic(junction.nNsVth, volts), f"knee{suffix}": cubic(junction.knee, volts)}
+    if model.log_saturation_current:
+        first, *rest = model.log_saturation_current
+        polynomials["log_saturation_current"] = [first + math.log(amperes), *rest]
+    return {"range": list(model.valid_range), "fitted_range": list(model.fitted_range), "polynomials": polynomials}

@@ -1,0 +1,45 @@
+"""Curves as CSV, and a fit as a source file."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from spicegen.arrays.curves import Curve
+from spicegen.errors import InputError
+from spicegen.export.rendering import render
+from spicegen.extraction.curve_fit import CurveFit
+
+MAX_CSV_ROWS = 2_500_000
+
+
+def curves_csv(curves: Sequence[Curve], points: int = 201) -> str:
+    """A row for each point of each curve, in V, A and W. `spicegen fit` reads it back."""
+    if points < 2 or points * len(curves) > MAX_CSV_ROWS:
+        raise InputError(
+            f"{points:,} points on {len(curves):,} curves are outside the limits of 2 a curve and {MAX_CSV_ROWS:,} in "
+            "all. Change --points."
+        )
+    blocks = ["irradiance,temperature,voltage,current,power,curve\n"]
+    for number, result in enumerate(curves, start=1):
+        start = f"{result.irradiance:.10g},{result.temperature:.10g}"
+        pairs = zip(*(axis.tolist() for axis in result.sample(points)), strict=True)
+        blocks.append("".join(f"{start},{v:.10g},{i:.10g},{v * i:.10g},{number}\n" for v, i in pairs))
+    return "".join(blocks)
+
+
+def text_csv(rows: Iterable[Sequence[str]]) -> str:
+    """Rows of text that a spreadsheet will not take for formulas."""
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows([_inert(cell) for cell in row] for row in rows)
+    return buffer.getvalue()
+
+
+def fit_source(fit: CurveFit, name: str = "fit") -> str:
+    """The fit as a TOML file that every command takes as its SOURCE."""
+    return render("fit.toml.j2", fit=fit, name=name)
+
+
+def _inert(cell: str) -> str:
+    if not cell.isprintable():
+        cell = "".join(character if character.isprintable() or character == "\xa0" else " " for character in cell)
+    return f"'{cell}" if cell.lstrip().startswith(tuple("=+-@＝＋－＠")) else cell

@@ -1,0 +1,70 @@
+"""Plots of one module's model over temperature and irradiance."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from spicegen.arrays.device import Device
+from spicegen.extraction.method import WORKING_RANGE
+from spicegen.report.figures import PALETTE, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot_temperature_fits(device: Device) -> "Figure":
+    """The five parameters over temperature, and Isc, Voc and Pmp beside the coefficients' straight lines."""
+    model, ratings = device.model, device.ratings
+    celsius = np.linspace(*WORKING_RANGE, 126)
+    unit = device.unit_parameters(None, celsius)
+    figure, axes = new_figure(f"One {'cell' if device.is_cell else 'module'} at {model.irradiance:g} W/m²", 2, 3, 6.2)
+    panels = {
+        "Iph (A)": unit.photocurrent,
+        "I0 (A)": unit.saturation_current,
+        "nNsVth (V)": unit.nNsVth,
+        "Rs (Ω)": unit.resistance_series,
+        "1/Rsh (S)": 1 / unit.resistance_shunt,
+    }
+    for axis, (name, values) in zip(axes, panels.items(), strict=False):
+        axis.plot(celsius, np.broadcast_to(values, celsius.shape), color=PALETTE[0])
+        axis.set_ylabel(name)
+    axes[1].set_yscale("log")
+    modelled, reference = model.key_points(None, celsius), model.key_points()
+    slopes = {"i_sc": ("Isc", ratings.alpha_isc), "v_oc": ("Voc", ratings.beta_voc), "p_mp": ("Pmp", ratings.gamma_pmp)}
+    for (key, (name, slope)), colour in zip(slopes.items(), PALETTE, strict=False):
+        axes[5].plot(celsius, 100 * (getattr(modelled, key) / getattr(reference, key) - 1), color=colour, label=name)
+        axes[5].plot(celsius[::25], 100 * slope * (celsius[::25] - model.temperature), "x", color=colour)
+    axes[5].set_ylabel("Change (%); × by the coefficients")
+    axes[5].legend(fontsize=8)
+    for axis in axes:
+        axis.set(xlabel="Cell temperature (°C)", xlim=WORKING_RANGE)
+        for outside in ((-300, model.valid_range[0]), (model.valid_range[1], 300)):
+            axis.axvspan(*outside, color="0.88", zorder=0)
+    return figure
+
+
+def plot_low_light(device: Device) -> "Figure":
+    """Efficiency over irradiance, relative to that at the reference, with the datasheet's rows."""
+    model = device.model
+    rows = [
+        (row, power)
+        for row in device.ratings.datasheet.points
+        if (power := row.p_mp or (row.i_mp or 0) * (row.v_mp or 0))
+    ]
+    temperatures = sorted({model.temperature, *(row.temperature for row, _ in rows)})[: len(PALETTE)]
+    irradiance = np.linspace(0.03, 1.2, 118) * model.irradiance
+    per_irradiance = model.key_points().p_mp / model.irradiance / 100
+    figure, (axis,) = new_figure("Efficiency in low light", columns=1, height=3.6)
+    for celsius, colour in zip(temperatures, PALETTE, strict=False):
+        axis.plot(
+            irradiance,
+            model.key_points(irradiance, celsius).p_mp / irradiance / per_irradiance,
+            color=colour,
+            label=f"{celsius:g} °C",
+        )
+        for row, power in rows:
+            if row.temperature == celsius:
+                axis.plot(row.irradiance, power / row.irradiance / per_irradiance, "x", color=colour, markersize=8)
+    axis.set(xlabel="Irradiance (W/m²)", ylabel="% of the reference's" + ("; × stated" if rows else ""), xlim=(0, None))
+    axis.legend(fontsize=9, loc="lower right")
+    return figure
