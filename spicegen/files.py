@@ -36,10 +36,10 @@ def write_files(contents: Mapping[PathLike, str | bytes]) -> None:
 
 def _stage(target: str, data: bytes, staged: list[tuple[str, str]]) -> None:
     # Plain os calls: pathlib would double the cost of a file, which counts when the whole catalog is written.
-    try:
-        mode: int | None = os.stat(target).st_mode
-    except FileNotFoundError:
-        mode = None
+    mode, is_link = None, False
+    with suppress(FileNotFoundError):
+        is_link = stat.S_ISLNK(os.lstat(target).st_mode)
+        mode = os.stat(target).st_mode
     if mode is not None and not stat.S_ISREG(mode):
         # A pipe or a device cannot be replaced, and a folder fails here with the right message.
         with open(target, "wb") as stream:
@@ -47,11 +47,12 @@ def _stage(target: str, data: bytes, staged: list[tuple[str, str]]) -> None:
         return
     if mode is not None and not os.access(target, os.W_OK):
         raise PermissionError(0, "it is read-only")
-    if os.path.islink(target):
+    if is_link:
         target = os.path.realpath(target)
     temporary = os.path.join(os.path.dirname(target), f".spicegen-{os.urandom(6).hex()}.tmp")
     staged.append((temporary, target))
-    with open(temporary, "xb") as stream:
-        stream.write(data)
+    with open(temporary, "xb", buffering=0) as raw:
+        while data:
+            data = data[raw.write(data) :]
     if mode is not None:
         os.chmod(temporary, stat.S_IMODE(mode))

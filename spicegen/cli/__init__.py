@@ -1,5 +1,6 @@
 """The `spicegen` command: thin click commands over the public API."""
 
+import gc
 import io
 import signal
 import sys
@@ -62,4 +63,5 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # not every terminal has ° and ²
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that being killed cleans up as Ctrl-C does
+    gc.set_threshold(50_000)  # a catalog is many long-lived objects, which the collector would scan over and over
     cli(prog_name="spicegen")

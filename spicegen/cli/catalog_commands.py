@@ -1,5 +1,6 @@
 """The commands that work on the catalog."""
 
+import os
 import sys
 from collections import Counter
 from contextlib import ExitStack
@@ -45,9 +46,10 @@ def search(text: tuple[str, ...], limit: int | None, as_json: bool, catalog: str
 @click.command(cls=Command, short_help="Write a .lib for every module in the catalog.")
 @click.option("-o", "--output", metavar="DIR", required=True, help="The folder, which is made if need be.")
 @click.option("--match", metavar="TEXT", help="Only the modules whose name holds every word of TEXT.")
+@click.option("--jobs", type=click.IntRange(1, 64), metavar="N", help="Processes to use. Default: the cores, up to 3.")
 @options.json_option
 @options.shaping_options
-def library(output: str, match: str | None, as_json: bool, **given: Any) -> None:
+def library(output: str, match: str | None, jobs: int | None, as_json: bool, **given: Any) -> None:
     """Write a .lib for every catalog module, and index.csv with each one's name, file, status and warnings.
 
     \b
@@ -73,6 +75,7 @@ def library(output: str, match: str | None, as_json: bool, **given: Any) -> None
             output,
             match=match,
             catalog=given["catalog"],
+            jobs=jobs or min(os.cpu_count() or 1, 3),
             progress=progress,
             **request.method_options,
             **request.assembly(),

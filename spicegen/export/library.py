@@ -1,9 +1,13 @@
 """A .lib for every module of a catalog."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+import signal
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from spicegen.arrays.device import assemble
 from spicegen.datasheet import Datasheet
@@ -27,6 +31,10 @@ class IndexRow(NamedTuple):
     message: str
 
 
+_Source: TypeAlias = tuple[str, Datasheet | InputError]
+_Rendered: TypeAlias = list[tuple[IndexRow, str]]
+
+
 def write_library(
     folder: PathLike,
     *,
@@ -35,12 +43,14 @@ def write_library(
     method: str = "auto",
     ideality: float | None = None,
     thermal_voltage: float | None = None,
+    jobs: int = 1,
     progress: Callable[[int, int], None] | None = None,
     **assembly: Any,
 ) -> list[IndexRow]:
     """Write the modules whose name holds every word of `match`, and index.csv. A bad row is listed as refused.
 
-    `progress` is told how many are done, and of how many. `assembly` takes `assemble`'s options, such as `array`.
+    `jobs` is the number of processes. `progress` is told how many modules are done, and of how many. `assembly`
+    takes `assemble`'s options, such as `array`.
     """
     modules = load_catalog(catalog)
     positions = modules.containing(match) if match else list(range(len(modules.entries)))
@@ -49,13 +59,21 @@ def write_library(
     options: dict[str, Any] = {"method": method, "ideality": ideality, "thermal_voltage": thermal_voltage}
     extract_many([], **options)  # a bad option is an error of the call, and not of every row
     _make_folder(folder, catalog)
+    batches = (
+        [_read(modules, position) for position in positions[start : start + _BATCH]]
+        for start in range(0, len(positions), _BATCH)
+    )
+    job = partial(_render_batch, options=options, assembly=assembly)
+    prefix = os.path.join(folder, "")
     index: list[IndexRow] = []
-    for start in range(0, len(positions), _BATCH):
-        batch = positions[start : start + _BATCH]
-        for position, result in zip(batch, _extractions(modules, batch, options), strict=True):
-            index.append(_write_module(os.fspath(folder), modules.entries[position].name, result, assembly))
-        if progress:
-            progress(len(index), len(positions))
+    with closing(_mapped(job, batches, jobs if len(positions) > 2 * _BATCH else 1)) as results:
+        for rendered in results:
+            for row, text in rendered:
+                if row.file:
+                    write_files({prefix + row.file: text})
+                index.append(row)
+            if progress:
+                progress(len(index), len(positions))
     write_files({Path(folder, "index.csv"): text_csv([IndexRow._fields, *index])})
     return index
 
@@ -72,25 +90,51 @@ def _make_folder(folder: PathLike, catalog: PathLike | None) -> None:
         raise InputError(f"Cannot make the folder {os.fspath(folder)!r}: {reason}. Name another.") from None
 
 
-def _extractions(modules: Catalog, batch: Sequence[int], options: dict[str, Any]) -> Iterator[Extraction | InputError]:
-    sheets: list[Datasheet | InputError] = []
-    for position in batch:
-        try:
-            sheets.append(modules.datasheet(position))
-        except InputError as error:
-            sheets.append(error)
-    extracted = iter(extract_many([sheet for sheet in sheets if isinstance(sheet, Datasheet)], **options))
-    return (next(extracted) if isinstance(sheet, Datasheet) else sheet for sheet in sheets)
+def _read(modules: Catalog, position: int) -> _Source:
+    name = modules.entries[position].name
+    try:
+        return name, modules.datasheet(position)
+    except InputError as error:
+        return name, error
 
 
-def _write_module(folder: str, source: str, result: Extraction | InputError, assembly: dict[str, Any]) -> IndexRow:
+def _mapped(
+    job: Callable[[list[_Source]], _Rendered], batches: Iterable[list[_Source]], jobs: int
+) -> Generator[_Rendered, None, None]:
+    """The job's results in order. Workers only compute, so stopping them can leave nothing half written."""
+    if jobs < 2:
+        yield from map(job, batches)
+        return
+    import multiprocessing
+
+    with multiprocessing.Pool(jobs, _leave_signals_to_parent) as pool:
+        waiting: deque[Any] = deque()
+        for batch in batches:
+            waiting.append(pool.apply_async(job, (batch,)))
+            if len(waiting) > jobs:
+                yield waiting.popleft().get()
+        while waiting:
+            yield waiting.popleft().get()
+
+
+def _leave_signals_to_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
+def _render_batch(batch: list[_Source], options: dict[str, Any], assembly: dict[str, Any]) -> _Rendered:
+    extracted = iter(extract_many([sheet for _, sheet in batch if isinstance(sheet, Datasheet)], **options))
+    return [
+        _render(name, next(extracted) if isinstance(sheet, Datasheet) else sheet, assembly) for name, sheet in batch
+    ]
+
+
+def _render(source: str, result: Extraction | InputError, assembly: dict[str, Any]) -> tuple[IndexRow, str]:
     try:
         if isinstance(result, InputError):
             raise result
         device = assemble(result, **assembly)
-        text = netlist(device)
+        status = "warning" if device.warnings else "ok"
+        return IndexRow(source, device.name, f"{device.name}.lib", status, " ".join(device.warnings)), netlist(device)
     except InputError as error:
-        return IndexRow(source, "", "", "refused", str(error))
-    file = f"{device.name}.lib"
-    write_files({f"{folder}{os.sep}{file}": text})
-    return IndexRow(source, device.name, file, "warning" if device.warnings else "ok", " ".join(device.warnings))
+        return IndexRow(source, "", "", "refused", str(error)), ""

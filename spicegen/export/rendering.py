@@ -1,16 +1,21 @@
 """The Jinja environment, and the filters that turn numbers and users' text into something a netlist can hold."""
 
 import re
+from collections.abc import Callable
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import jinja2.utils
 
 from spicegen.model import Polynomial
 from spicegen.names import to_ascii
 from spicegen.units import with_prefix
 from spicegen.version import __version__
+
+# Ten digits and never a suffix, since M means milli to SPICE. A signed number is a further term of a sum.
+number, signed = "{:.10g}".format, "{:+.10g}".format
 
 _COMMENT_WIDTH = 110
 # A backslash at the end continues a line, and braces or quotes can start an expression in some simulators.
@@ -20,16 +25,6 @@ _NOT_IN_COMMENTS = str.maketrans({"\\": "/", "{": "(", "}": ")", "`": "'", "$": 
 def render(template: str, /, **context: Any) -> str:
     """The text of a template in templates/."""
     return _template(template).render(context)
-
-
-def number(value: float) -> str:
-    """Ten digits and never a suffix, since M means milli to SPICE."""
-    return f"{value + 0.0:.10g}"
-
-
-def signed(value: float) -> str:
-    """A number as a further term of a sum."""
-    return f"{value + 0.0:+.10g}"
 
 
 def horner(polynomial: Polynomial, variable: str, factor: float = 1.0) -> str:
@@ -58,6 +53,23 @@ def toml_string(text: str) -> str:
     return '"' + "".join(safe) + '"'
 
 
+class _Environment(jinja2.Environment):
+    # Jinja's own falls back on items, which these templates never need, and costs a tenth of a netlist's rendering.
+    getattr = staticmethod(getattr)  # type: ignore[assignment]
+
+
+class _Loader(jinja2.FileSystemLoader):
+    """Pastes included templates in before compiling. Including them at each rendering takes a third longer."""
+
+    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, Callable[[], bool]]:
+        source, file, is_current = super().get_source(environment, template)
+
+        def included(match: re.Match[str]) -> str:
+            return f"{{% with %}}\n{self.get_source(environment, match[1])[0]}{{% endwith %}}"
+
+        return re.sub(r'\{% include "([^"]+)" %\}', included, source), file, is_current
+
+
 @cache
 def _template(name: str) -> jinja2.Template:
     return _environment().get_template(name)
@@ -68,8 +80,8 @@ def _environment() -> jinja2.Environment:
     package = Path(__file__).parents[1]
     # The wheel carries the templates inside the package; a checkout has them beside it.
     folder = package / "templates" if (package / "templates").is_dir() else package.parent / "templates"
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(folder),
+    environment = _Environment(
+        loader=_Loader(folder),
         autoescape=jinja2.select_autoescape(["html.j2"]),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -80,5 +92,5 @@ def _environment() -> jinja2.Environment:
     environment.filters.update(
         n=number, signed=signed, horner=horner, comment_lines=comment_lines, toml=toml_string, si=with_prefix
     )
-    environment.globals["version"] = __version__
+    environment.globals = {"version": __version__, "max": max, "namespace": jinja2.utils.Namespace}
     return environment

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, fields
+from functools import lru_cache
 from typing import Any, TypeAlias, TypeVar
 
 from spicegen.datasheet import COEFFICIENT_OF, MAX_POINTS, UNITS, Datasheet, Point, SingleDiode, TwoDiode
@@ -79,7 +80,7 @@ def add_cell(record: dict[str, Cell], key: str, cell: Cell) -> None:
 
 def parse_fields(record: Mapping[str, Cell], mark: str | None = None) -> Fields:
     """Each value in its own type and unit."""
-    require_aligned(dict(record))
+    require_aligned(record)
     parsed: Fields = {}
     for key, (value, unit) in record.items():
         if key == "point":
@@ -93,13 +94,13 @@ def parse_fields(record: Mapping[str, Cell], mark: str | None = None) -> Fields:
                 raise InputError("It has both [single_diode] and [two_diode]. Keep one.")
             parsed["parameters"] = _parameters(key, value, mark)
         else:
-            parsed[key] = _value(key, value, unit, mark)
+            parsed[key] = (_cached_value if isinstance(value, str) else _value)(key, value, unit, mark)
     return parsed
 
 
 def to_point(record: Mapping[str, Cell], mark: str | None) -> Point:
     """A further row, from whichever of the cells belong in one."""
-    require_aligned(dict(record))
+    require_aligned(record)
     return _build(Point, parse_fields({key: record[key] for key in vocabulary.POINT.keys if key in record}, mark))
 
 
@@ -125,6 +126,9 @@ def _value(key: str, value: Any, unit: str, mark: str | None) -> Any:
     if key == "noct" and isinstance(value, str) and "±" in value:
         value = value.partition("±")[0]
     return quantity(value, _UNIT_OF.get(key, ""), key, column_unit=unit, mark=mark)
+
+
+_cached_value = lru_cache(maxsize=2**15)(_value)  # a catalog repeats most of its values
 
 
 def _points(rows: Any, mark: str | None) -> tuple[Point, ...]:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
@@ -145,7 +145,7 @@ def records(table: Table, columns: Columns) -> Iterator[tuple[int, dict[str, Cel
             yield number, record
 
 
-def require_aligned(record: dict[str, Cell]) -> None:
+def require_aligned(record: Mapping[str, Cell]) -> None:
     """Refuse a row with more cells than the header, whose values may have slipped into the wrong columns."""
     if "overflow" in record:
         raise InputError(
