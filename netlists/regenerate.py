@@ -12,7 +12,9 @@ def libraries() -> dict[str, str]:
     devices = [
         spicegen.build("KC200GT", dynamics=spicegen.Dynamics(noct=47, thermal_time_constant=420)),
         spicegen.build("KC200GT", array="6x12"),
-        spicegen.build("KC200GT", array="4x1", shade=HERE / "shade.csv", wiring=spicegen.Wiring(bypass=3), name="shaded"),
+        spicegen.build(
+            "KC200GT", array="4x1", shade=HERE / "shade.csv", wiring=spicegen.Wiring(bypass=3), name="shaded"
+        ),
         spicegen.build("KC200GT", array="4x1"),
     ]
     return {f"{device.name}.lib": spicegen.netlist(device) for device in devices}

@@ -1,0 +1,52 @@
+"""Draw the manual's pictures, the benches' from real ngspice runs."""
+
+import spicegen
+from netlists.regenerate import HERE
+from spicegen.report.figures import PALETTE, new_figure
+from tests.support import ngspice
+
+
+def bench_figure(name, title, x, panels):
+    """`x` is a vector's name, its label and its unit's size. Each panel is a label and its lines by their legend."""
+    vectors = ngspice.run_file(HERE / f"{name}.cir")[0]
+    figure, axes = new_figure(title, height=3.3)
+    for axis, (label, lines) in zip(axes, panels.items(), strict=True):
+        for (legend, vector), colour in zip(lines.items(), PALETTE, strict=False):
+            axis.plot(vectors[x[0]] / x[2], vectors[vector], color=colour, linewidth=1.2, label=legend)
+        axis.set(xlabel=x[1], ylabel=label)
+        if len(lines) > 1:
+            axis.legend()
+    return figure
+
+
+if __name__ == "__main__":
+    milliseconds = ("time", "Time (ms)", 1e-3)
+    shaded = spicegen.build("KC200GT", array="4x1", shade=HERE / "shade.csv")
+    figures = {
+        "curves": spicegen.plot_curves(
+            list(spicegen.curves(spicegen.build("KC200GT", array="6x12"), (1000, 600, 200), (25, 70)))
+        ),
+        "shaded_string": spicegen.plot_curves([spicegen.curve(shaded)]),
+        "boost_converter": bench_figure(
+            "boost_converter",
+            "A boost converter starts up",
+            milliseconds,
+            {"Voltage (V)": {"module": "pv", "output": "out"}, "Inductor current (A)": {"": "i(l1)"}},
+        ),
+        "tracker": bench_figure(
+            "tracker",
+            f"Perturb and observe. In shade the best peak, {spicegen.curve(shaded).key_points.p_mp:.0f} W, is never found",
+            milliseconds,
+            {
+                "Voltage (V)": {"full sun": "sunny", "shade": "shady"},
+                "Power (W)": {"full sun": "xtrack1.power", "shade": "xtrack2.power"},
+            },
+        ),
+        "day": bench_figure(
+            "day",
+            "A day on a 24 V battery: at noon the hot cells' voltage is too low for it",
+            ("time", "Time (h)", 3600),
+            {"Temperature (°C)": {"air": "tamb", "cells": "x1.tcell"}, "Power (W)": {"": "power"}},
+        ),
+    }
+    spicegen.write_files({f"docs/images/{name}.png": spicegen.image(figure) for name, figure in figures.items()})

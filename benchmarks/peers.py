@@ -1,0 +1,52 @@
+"""The other tools' models."""
+
+import warnings
+
+import numpy as np
+import pvlib
+
+from spicegen.ratings import complete
+
+_SAM_TYPES = {
+    "mono-si": "monoSi",
+    "multi-si": "multiSi",
+    "hjt": "monoSi",
+    "cdte": "cdte",
+    "cigs": "cigs",
+    "a-si": "amorphous",
+}
+
+
+def sam_arguments(sheet):
+    r = complete(sheet)
+    slopes = r.alpha_isc * r.i_sc, r.beta_voc * r.v_oc, 100 * r.gamma_pmp
+    return _SAM_TYPES[r.technology.name], r.v_mp, r.i_mp, r.v_oc, r.i_sc, *slopes, sheet.cells_in_series
+
+
+def sam_fit(arguments):
+    """Iph, I0, Rs, Rsh, nNsVth and Adjust by SAM's solver, or None where it gives up."""
+    try:
+        return pvlib.ivtools.sdm.fit_cec_sam(*arguments)
+    except RuntimeError:
+        return None
+
+
+def desoto_fit(arguments):
+    """The five parameters by pvlib's fit_desoto, or None."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            found = pvlib.ivtools.sdm.fit_desoto(*arguments[1:7], arguments[8])[0]
+    except RuntimeError:
+        return None
+    return [found[key] for key in ("I_L_ref", "I_o_ref", "R_s", "R_sh_ref", "a_ref")]
+
+
+def cec_power_errors(sheet, rows):
+    """The CEC model's relative error of Pmp in each row."""
+    arguments = sam_arguments(sheet)
+    light, saturation, series, shunt, scale, adjust = sam_fit(arguments)
+    irradiance, temperature, power = np.array([(row.irradiance, row.temperature, row.p_mp) for row in rows]).T
+    moved = pvlib.pvsystem.calcparams_cec(
+        irradiance, temperature, arguments[5], scale, light, saturation, shunt, series, adjust
+    )
+    return np.asarray(pvlib.pvsystem.singlediode(*moved)["p_mp"]) / power - 1

@@ -1,0 +1,104 @@
+"""Every bench in netlists/, as it stands."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
+
+import spicegen
+from netlists.regenerate import HERE, libraries
+from tests.support import ngspice
+
+pytestmark = pytest.mark.usefixtures("needs_ngspice")
+approx = pytest.approx
+NUMBER = r"\d+\.\d+(?:e[-+]\d+)?"
+
+
+def bench(name):
+    vectors, log = ngspice.run_file(HERE / f"{name}.cir")
+    assert not re.search("gmin|source step|error", log, re.IGNORECASE), log
+    return vectors
+
+
+def shaded_peaks():
+    return spicegen.curve(spicegen.build("KC200GT", array="4x1", shade=HERE / "shade.csv")).peaks
+
+
+def test_generated_files_are_current():
+    assert {path.name for path in HERE.glob("*.lib")} == set(libraries())
+    for name, fresh in libraries().items():
+        # The last digits of a fit differ from one processor to the next.
+        kept = (HERE / name).read_text()
+        assert re.sub(NUMBER, "#", kept) == re.sub(NUMBER, "#", fresh), "run python netlists/regenerate.py"
+        assert [*map(float, re.findall(NUMBER, kept))] == approx(
+            [*map(float, re.findall(NUMBER, fresh))], rel=1e-5, abs=0
+        )
+
+
+def test_every_bench_has_a_test():
+    assert all(f"test_{path.stem}" in globals() for path in HERE.glob("*.cir"))
+
+
+def test_iv_sweep():
+    assert bench("iv_sweep")["power"].max() == approx(14410, rel=1e-3)
+
+
+def test_irradiance_family():
+    vectors = bench("irradiance_family")
+    assert vectors["i(vload)"][vectors["pv"] == 0] == approx(8.21 * np.array([0.2, 0.4, 0.6, 0.8, 1]), rel=1e-3)
+
+
+def test_temperature_family():
+    vectors = bench("temperature_family")
+    peaks = (vectors["pv"] * vectors["i(vload)"]).reshape(6, -1).max(axis=1)
+    assert peaks == approx(200.143 * (1 - 0.0048 * (np.arange(-40, 86, 25) - 25)), rel=2e-3)
+
+
+def test_passing_cloud():
+    vectors, device = bench("passing_cloud"), spicegen.build("KC200GT")
+    for seconds in (1, 5, 9):
+        light, celsius, volts = (
+            np.interp(seconds, vectors["time"], vectors[node]) for node in ("irrad", "tcell", "pv")
+        )
+        reference = spicegen.curve(device, light, celsius)
+        assert volts == approx(brentq(lambda v, curve=reference: curve.current_at(v) - v / 3.3, 0, 40), rel=1e-3)
+
+
+def test_shaded_string():
+    vectors = bench("shaded_string")
+    low = vectors["pv"] < 90
+    assert [vectors["power"][low].max(), vectors["power"][~low].max()] == approx(
+        [peak.power for peak in shaded_peaks()], rel=1e-3
+    )
+
+
+def test_boost_converter():
+    vectors = bench("boost_converter")
+    settled = vectors["time"] > 9e-3
+    assert vectors["pv"][settled].mean() == approx(26.3, rel=0.01)
+    assert 0.96 * 200.1 < (vectors["out"][settled] ** 2).mean() / 11.5 < 200.1
+
+
+def test_tracker():
+    vectors, (best, trap) = bench("tracker"), shaded_peaks()
+    settled = vectors["time"] > 40e-3
+    assert vectors["sunny"][settled].mean() == approx(4 * 26.3, abs=1)
+    assert vectors["shady"][settled].mean() == approx(trap.voltage, abs=1)
+    assert trap.power < 0.75 * best.power
+
+
+def test_day():
+    vectors, model = bench("day"), spicegen.build("KC200GT").model
+    seconds, light = vectors["time"], vectors["irrad"]
+    rise = solve_ivp(
+        lambda t, rise: (27 / 800 * np.interp(t, seconds, light) - rise) / 420,
+        (0, 86400),
+        [0],
+        t_eval=seconds,
+        max_step=60,
+    ).y[0]
+    # The battery's 24 V and about 0.44 V across its diode.
+    current = np.maximum(spicegen.current_at(model.at(light, vectors["tamb"] + rise), 24.44), 0)
+    assert np.trapezoid(vectors["power"], seconds) == approx(np.trapezoid(24 * current, seconds), rel=5e-3)

@@ -1,0 +1,88 @@
+"""The package, its layout and its manual."""
+
+import ast
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+import spicegen
+from tests.conftest import ROOT
+
+# Each may import only from those before it.
+LAYERS = (
+    "version errors files names circuit units technology datasheet shade measurement model ratings extraction "
+    "sources arrays building studies export simulation report __init__ cli __main__"
+).split()
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_imports_run_one_way():
+    for path in (ROOT / "spicegen").rglob("*.py"):
+        own = path.relative_to(ROOT / "spicegen").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("spicegen."):
+                assert LAYERS.index(node.module.split(".")[1]) <= LAYERS.index(own), path
+
+
+@pytest.mark.parametrize("way", ["wheel", "git"])
+def test_the_installed_package_does_the_main_job(way, tmp_path):
+    source, empty = tmp_path / "source", tmp_path / "empty"
+    empty.mkdir()
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "dist"))
+
+    def run(*command, cwd=source):
+        environment = {
+            key: value for key, value in os.environ.items() if key != "PYTHONPATH" and not key.startswith("GIT_")
+        }
+        return subprocess.run(command, cwd=cwd, env=environment, check=True, capture_output=True, text=True).stdout
+
+    if way == "wheel":
+        run(sys.executable, "-m", "build")
+        target = next((source / "dist").glob("*.whl"))
+    else:
+        for step in (
+            ("init",),
+            ("add", "."),
+            ("-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "test"),
+        ):
+            run("git", *step)
+        target = f"git+{source.as_uri()}"
+    venv.create(tmp_path / "venv")
+    python = tmp_path / "venv/bin/python"
+    run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", target)
+    # The dependencies are borrowed, to save installing them again. A folder named in a .pth brings none of its own.
+    next((tmp_path / "venv").glob("lib/*/site-packages")).joinpath("borrowed.pth").write_text(
+        sysconfig.get_path("purelib")
+    )
+    shutil.rmtree(source)
+    assert str(tmp_path) in run(python, "-c", "import spicegen; print(spicegen.__file__)", cwd=empty)
+    run(tmp_path / "venv/bin/spicegen", "module", "KC200GT", "--array", "6x12", cwd=empty)
+    assert (empty / "KC200GT_6s12p.lib").read_text() == spicegen.netlist(spicegen.build("KC200GT", array="6x12"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_the_manuals_links_commands_and_code_work(page, needs_ngspice):
+    text = page.read_text(encoding="utf-8")
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
+        assert (page.parent / target).exists(), target
+    environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    # A block that names a file is saved under that name. Those marked sh or python are run.
+    for language, file, block in re.findall(r'^```(\w+)(?: title="(.+)")?\n(.*?)^```$', text, re.MULTILINE | re.DOTALL):
+        if file:
+            Path(file).write_text(block, encoding="utf-8")
+        elif language in ("sh", "python"):
+            runner = ["bash", "-ec"] if language == "sh" else [sys.executable, "-c"]
+            done = subprocess.run([*runner, block], env=environment, capture_output=True, text=True)
+            assert done.returncode == 0, block + done.stdout + done.stderr
+
+
+def test_the_api_page_names_everything_public():
+    text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
+    assert [name for name in spicegen.__all__ if not re.search(rf"`{name}\b", text)] == []

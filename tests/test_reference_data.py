@@ -1,0 +1,110 @@
+"""Against measurements and other people's files."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import spicegen
+from tests.conftest import json_of
+from tests.support import ngspice, reference_data
+
+approx = pytest.approx
+FOUR = ("i_sc", "v_oc", "i_mp", "v_mp")
+# The CEC model's mean RMS error of Pmp on the same modules, from benchmarks/accuracy.py, which needs SAM.
+CEC_ERROR = {True: 0.0498, False: 0.273}
+
+
+def sample(data, name, **values):
+    return spicegen.load_datasheet(data / "datasheets" / f"{name}.toml", **values)
+
+
+def loss_at_200(sheet):
+    model = spicegen.extract(sheet).model
+    return 1 - 5 * model.key_points(200).p_mp / model.key_points().p_mp
+
+
+@pytest.mark.parametrize(("crystalline", "alone"), [(True, 0.6), (False, 0.35)])
+def test_predictions_beat_the_cec_model(data, crystalline, alone):
+    modules = [pair for pair in reference_data.mpert_modules() if reference_data.is_crystalline(pair[0]) == crystalline]
+    for rows_given, ratio in ((lambda rows: (), alone), (reference_data.low_light_row, 0.3)):
+        errors = [
+            reference_data.rms(reference_data.power_errors(sheet, rows, rows_given(rows))) for sheet, rows in modules
+        ]
+        assert np.mean(errors) < ratio * CEC_ERROR[crystalline]
+
+
+def test_a_whole_matrix_is_read_and_fitted_with_its_reference_row_met(data):
+    for sheet, rows in reference_data.mpert_modules():
+        found = json_of("module", data / "mpert" / f"{sheet.name}.txt")
+        assert [found["stc"][key] for key in FOUR] == approx([getattr(sheet, key) for key in FOUR], rel=1e-6)
+        errors = [row["error"] for row in found["residuals"] if row["quantity"] == "p_mp"]
+        assert len(errors) == len(rows) - 1
+        assert reference_data.rms(errors) < (0.007 if reference_data.is_crystalline(sheet) else 0.025)
+
+
+def test_fit_recovers_exact_curves(data):
+    curves, truths = reference_data.ivcurves("1")
+    assert sum(reference_data.fit_score([curve], truth) for curve, truth in zip(curves, truths, strict=True)) < 1e-6
+
+
+@pytest.mark.parametrize(("case", "limit"), [("3a", 0.1), ("3b", 0.05)])
+def test_fit_on_noisy_curves(data, case, limit):
+    curves, (truth,) = reference_data.ivcurves(case)
+    assert reference_data.fit_score(curves, truth) < limit
+
+
+def test_every_sample_meets_its_four_values_in_ngspice(data, needs_ngspice):
+    paths = [*(data / "datasheets").glob("*.toml"), *(data / "pan").glob("*.PAN")]
+    assert len(paths) >= 9
+    for path in paths:
+        device = spicegen.build(path)
+        sheet = device.ratings.datasheet
+        for placed in (
+            f"X1 out 0 {device.name}",
+            ngspice.instance(device.name, "live", sheet.irradiance, sheet.temperature),
+        ):
+            found = ngspice.measured_points(*ngspice.sweep(spicegen.netlist(device), placed, 1.01 * sheet.v_oc))
+            assert found[:4] == approx([getattr(sheet, key) for key in FOUR], rel=1e-3), path
+
+
+def test_half_cut_cell_count(data):
+    printed, corrected = spicegen.build(sample(data, "half-cut-540")), sample(data, "half-cut-540", cells_in_series=72)
+    assert "0.34 V a cell" in " ".join(printed.warnings) and "strings of 72" in " ".join(printed.warnings)
+    conditions = [[200], [1000]], [-40, 25, 85]
+    np.testing.assert_allclose(
+        printed.model.key_points(*conditions), spicegen.build(corrected).model.key_points(*conditions)
+    )
+    assert 0.01 < loss_at_200(corrected) < 0.05
+
+
+def test_high_fill_factor(data):
+    sheet = sample(data, "high-fill-factor")
+    assert spicegen.extract(sheet).model.key_points(200).p_mp == approx(127.95, rel=0.01)
+    assert 0.01 < loss_at_200(replace(sheet, points=())) < 0.05
+
+
+def test_label_only_lists_what_it_assumed(data):
+    assert len([note for note in spicegen.build(sample(data, "label-only")).warnings if "assumed" in note]) == 5
+
+
+def test_space_cell_follows_all_four_coefficients(data):
+    device, warming = spicegen.build(sample(data, "space-cell")), np.array([-68, -30, 57])
+    assert device.warnings == ()
+    points = device.model.key_points(1367, 28 + warming)
+    lines = {"i_sc": (0.52, 0.36e-3), "v_oc": (2.7, -6.2e-3), "i_mp": (0.504, 0.24e-3), "v_mp": (2.411, -6.7e-3)}
+    for key, (value, slope) in lines.items():
+        assert getattr(points, key) == approx(value + slope * warming, rel=0.005 if "mp" in key else 0.001)
+
+
+def test_wrong_unit_is_named_with_the_likely_one(data):
+    assert any(
+        "alpha_isc" in note and "0.053 %/K" in note for note in spicegen.build(sample(data, "wrong-unit")).warnings
+    )
+
+
+def test_a_pan_file_gives_more_than_stc(data):
+    sheet = spicegen.load_datasheet(data / "pan" / "CS3W-440MB-AG-with-BOM.PAN")
+    assert (sheet.bypass_diodes, sheet.cells_in_series, sheet.cells_in_parallel) == (3, 72, 2)
+    assert loss_at_200(sheet) == approx(0.023, abs=0.002)
+    assert spicegen.extract(sheet).model.key_points(1000, 75).v_oc == approx(48.3 - 0.14 * 50, rel=1e-3)

@@ -1,0 +1,40 @@
+from dataclasses import replace
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+import spicegen
+from tests.conftest import require_program
+
+NAME = '</title><script>document.title="run"</script><img src=missing.png> & Söhne'
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--disable-gpu",
+]
+
+
+def test_the_page_in_a_browser(needs_ngspice):
+    sheet = replace(spicegen.load_datasheet("TSM-PD05.05", name=NAME), identifier=None)
+    device = spicegen.build(sheet, array="3x2", shade=[spicegen.Shade(1, 1, 300)])
+    spicegen.write_files({"page.html": spicegen.make_report(device).html})
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=require_program("chromium", "chromium-browser", "google-chrome"), args=QUIET
+        )
+        page, requests, complaints = browser.new_page(), [], []
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: complaints.append(message.text))
+        page.goto(Path("page.html").absolute().as_uri())
+        assert [url for url in requests if not url.startswith("data:")] == [page.url] and complaints == []
+        assert page.inner_text("h1") == NAME and page.title().startswith(NAME) and page.locator("script").count() == 0
+        assert page.locator("h2").count() == page.locator("nav a").count() == 9
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 300)") == [True] * 6
+        assert page.text_content("pre") == spicegen.netlist(device)
+        assert "passed" in page.inner_text(".tiles") and "ngspice" in page.inner_text("main")
+        for width in (380, 1280):
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+        browser.close()
