@@ -69,8 +69,8 @@ class Model:
 
     @property
     def least_series_resistance(self) -> float:
-        """SPICE has no zero-ohm resistor, so a fit that reaches zero stops just short of it."""
-        return 1e-6 * self.junctions[0].knee[0] / self.current
+        """SPICE has no zero-ohm resistor, and rounding errors across a tiny one keep it from converging."""
+        return 1e-4 * self.junctions[0].knee[0] / self.current
 
     @property
     def least_shunt_conductance(self) -> float:

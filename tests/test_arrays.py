@@ -220,3 +220,12 @@ def test_a_netlist_past_the_limit_is_refused():
     rows = [Shade(at // 20 + 1, at % 20 + 1, 100 + at / 100) for at in range(26_000)]
     with pytest.raises(spicegen.InputError, match="limit of 50,000"):
         spicegen.build("KC200GT", array="20x1300", shade=rows)
+
+
+@pytest.mark.parametrize("breakdown", [None, 8])
+@pytest.mark.parametrize(("name", "spread"), [("KC200GT", 0.05), ("KC200GT", 1), ("SP44", 0.3), ("poly_cell", 0.3)])
+def test_every_cell_in_a_light_of_its_own(name, spread, breakdown, needs_ngspice):
+    rng = np.random.default_rng(0)
+    rows = [Shade(1, at + 1, 1000 * (1 - spread * rng.random()), rng.uniform(0, 80)) for at in range(48)]
+    device = spicegen.build(name, cell=True, array="48x1", shade=rows, wiring=Wiring(bypass=2, breakdown=breakdown))
+    assert spicegen.check(device, simulator="ngspice").passed

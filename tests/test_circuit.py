@@ -1,9 +1,13 @@
 import numpy as np
 import pvlib
 import pytest
+import scipy.constants
+import scipy.special
 
 import spicegen
 from spicegen import Diode, DiodeParameters, Layout, current_at, key_points, voltage_at
+from spicegen.circuit.omega import wright_omega
+from spicegen.circuit.physics import VOLTS_PER_KELVIN, ZERO_CELSIUS
 
 
 @pytest.fixture
@@ -66,3 +70,9 @@ def test_unequal_resistances_follow_equation_12():
     assert (lumped.photocurrent, lumped.nNsVth) == (4, 0.06)
     with pytest.raises(spicegen.InputError, match="shape"):
         spicegen.scale_unequal(lumped, [[1, 1]], [[1]])
+
+
+def test_omega_and_the_constants_equal_scipys():
+    x = np.concatenate([np.linspace(-690, 50, 100_001), np.geomspace(1, 1e300, 1000)])
+    np.testing.assert_allclose(wright_omega(x), scipy.special.wrightomega(x), rtol=2e-13)
+    assert (scipy.constants.k / scipy.constants.e, scipy.constants.zero_Celsius) == (VOLTS_PER_KELVIN, ZERO_CELSIUS)

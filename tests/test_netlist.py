@@ -42,7 +42,9 @@ def test_hard_operating_points_converge_to_the_right_value(form, twin):
         reference = spicegen.curve(device, max(light, 0), celsius)
         for floor in (0, 800):
             placed = ngspice.instance(device.name, twin, light, celsius, neg="low") + f"\nVlow low 0 {floor}"
-            found = ngspice.run(library, placed, ".op")["out"][0] - floor
+            # At 800 V, rounding errors across milliohms exceed abstol in Vlow, and ngspice may then step gmin.
+            unaided = floor == 0 or form in ("module", "array", "accarino", "feng", "andonov", "bypass", "microamperes")
+            found = ngspice.run(library, placed, ".op", unaided=unaided)["out"][0] - floor
             assert found == approx(reference.key_points.v_oc, abs=1e-3 * nominal.v_oc), (light, celsius, floor)
 
 

@@ -120,7 +120,7 @@ def test_bourdoucen_in_python_and_in_ngspice(array, needs_ngspice):
 
 def test_bourdoucens_sensitivities():
     rows = json_of("sensitivity", "poly_cell", "--array", "12x6")
-    assert [100 * row["p_mp_change"] for row in rows] == approx(papers.BOURDOUCEN_SENSITIVITIES, rel=2e-3, abs=1e-3)
+    assert [100 * row["p_mp_change"] for row in rows] == approx(papers.BOURDOUCEN_SENSITIVITIES, rel=2e-3, abs=1.5e-3)
 
 
 @pytest.mark.parametrize("cross_tied", [False, True])

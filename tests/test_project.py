@@ -16,10 +16,7 @@ import spicegen
 from tests.conftest import ROOT
 
 # Each may import only from those before it.
-LAYERS = (
-    "version errors files names circuit units technology datasheet shade measurement model ratings extraction "
-    "sources arrays building studies export simulation report __init__ cli __main__"
-).split()
+LAYERS = ["version", "errors", "files", "names", "circuit", "units", "technology", "datasheet", "shade", "measurement", "model", "ratings", "extraction", "sources", "arrays", "building", "studies", "export", "simulation", "report", "__init__", "cli", "__main__"]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

@@ -1,21 +1,24 @@
 """The reference for arrays that do not lump: each part's curve is tabulated, and the tables are added up the tree."""
 
-from collections.abc import Iterator
-from functools import cache
+import math
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
 
 import numpy as np
 
 from spicegen.arrays.device import Device
 from spicegen.arrays.network import Part, elements
-from spicegen.circuit.diode import Diode, DiodeParameters, junction_current, key_points
+from spicegen.circuit.diode import key_points
 from spicegen.circuit.physics import Array
-from spicegen.circuit.polyline import Polyline, in_parallel, in_series
+from spicegen.circuit.polyline import Polyline, in_parallel, in_series, thinned
 from spicegen.circuit.scaling import scale_by
 
 _REACH = 1e4  # each table runs to this many times the greatest photocurrent, both ways
+# Up to so many kinds of cell, the tables' error as a share of the greatest photocurrent. Few leave time for more.
+_TOLERANCES = ((2, 2e-7), (40, 2e-6), (2_000, 1e-5), (math.inf, 2.5e-5))
 _DIMMEST = 1e-4  # of the reference current: the tables are scaled to no less, and in the dark to all of it
 # Reverse voltages as multiples of nVth. The long steps only keep rounding errors small.
-_REVERSE_STEPS = -np.array([1e8, 1e6, 1e4, 1e2, 10, 5, 3, 2, 1.5, 1, 0.5, 0.25])
+_REVERSE_STEPS = -np.array([1e14, 1e12, 1e10, 1e8, 1e6, 1e4, 1e2, 10, 5, 3, 2, 1.5, 1, 0.5, 0.25])
 
 
 class NetworkSolver:
@@ -23,18 +26,22 @@ class NetworkSolver:
 
     def __init__(self, device: Device, network: Part, irradiance: float, temperature: float) -> None:
         self._device, self._network, self._rectifiers = device, network, device.rectifiers
-        self._cells = [element for element in elements(network) if element.part.kind == "cell"]
+        placed = device.elements if network is device.network else elements(network)
+        self._cells = [element for element in placed if element.part.kind == "cell"]
         self._rows = {part: row for row, part in enumerate(dict.fromkeys(element.part for element in self._cells))}
         light, warming = np.array([(part.light, part.warming) for part in self._rows]).T
         self._parameters = scale_by(device.model.at(irradiance * light, temperature + warming), *device.cell_share)
         nominal = device.model.current * device.cell_share[1]
         self._brightest = max(float(np.max(self._parameters.photocurrent)) or nominal, _DIMMEST * nominal)
-        # Of the greatest photocurrent. Few kinds of cell leave time for more.
-        self.tolerance = 2e-7 if len(self._rows) <= 2 else 2e-6 if len(self._rows) <= 40 else 1e-5
+        self.tolerance = next(tolerance for kinds, tolerance in _TOLERANCES if len(self._rows) <= kinds)
         self._loads = _loads(self.tolerance) * self._brightest
         parameters = self._parameters
-        columns = [parameters.photocurrent, parameters.resistance_series, parameters.resistance_shunt]
-        self._table = np.array(np.broadcast_arrays(*columns, *(v for diode in parameters.diodes for v in diode))).T
+        # A trace of shunt keeps the current strictly monotonic.
+        shunt = np.minimum(parameters.resistance_shunt, 1e9 * parameters.nNsVth / self._brightest)
+        diodes = (value for diode in parameters.diodes for value in diode)
+        columns = np.broadcast_arrays(parameters.photocurrent, parameters.resistance_series, shunt, *diodes)
+        self._table: list[list[float]] = np.array(columns).T.tolist()
+        self._junction_table = lru_cache(maxsize=64)(self._tabulate_junction)
         self._solved: dict[Part, tuple[Polyline, float]] = {}
         self.curve = self._solve(network)[0]
 
@@ -54,7 +61,7 @@ class NetworkSolver:
                         yield from descend(member, float(curve.voltage_at(amperes)), amperes)
                     else:
                         yield from descend(member, volts, float(curve.current_at(volts)))
-                elif member.kind == "cell" and amperes > self._table[self._rows[member], 0]:
+                elif member.kind == "cell" and amperes > self._table[self._rows[member]][0]:
                     yield member, float(self._cell(member).voltage_at(amperes)), amperes
 
         return descend(self._network, voltage, float(self.curve.current_at(voltage)))
@@ -68,8 +75,10 @@ class NetworkSolver:
         return self._solved[part]
 
     def _combined(self, group: Part) -> tuple[Polyline, float]:
-        members = [(*self._solve(member), repeats) for member, repeats in group.members]
         allowed = self.tolerance * self._brightest / 2
+        if 4 < len(group.members) <= 200 and all(member.kind == "cell" for member, _ in group.members):
+            return thinned(self._cells_in_series(group.members), allowed), 1.0
+        members = [(*self._solve(member), repeats) for member, repeats in group.members]
         if group.kind == "series":
             width = max(width for _, width, _ in members)
             curves = [Polyline(curve.voltage * repeats, curve.current) for curve, _, repeats in members]
@@ -80,23 +89,45 @@ class NetworkSolver:
 
     def _cell(self, part: Part) -> Polyline:
         """Along the junction's voltage, both the current and the terminal voltage are explicit."""
-        light, series, shunt, *diodes = self._table[self._rows[part]].tolist()
-        shunt = min(shunt, 1e9 * diodes[1] / self._brightest)
-        cell = DiodeParameters(light, diodes[0], series, shunt, diodes[1], Diode(*diodes[2:]) if diodes[2:] else None)
-        forward = [scale * np.log1p(self._loads / saturation) for saturation, scale in cell.diodes]
-        reverse, end = _REVERSE_STEPS * diodes[1], -_REACH * self._brightest * shunt
-        breakdown = self._rectifiers.get("breakdown")
-        if breakdown:
-            forward.append(-breakdown.nVth * np.log1p(self._loads / breakdown.saturation_current))
-            end = max(end, forward[-1][-1])
-        junction = np.concatenate([[end], reverse, *forward])
-        junction = junction[(junction >= end) & (junction <= min(run[-1] for run in forward[: len(cell.diodes)]))]
-        if len(forward) > 1:
-            junction = np.unique(junction)
-        current = junction_current(cell, junction)[0]
-        if breakdown:
-            current = current + breakdown.saturation_current * np.expm1(-junction / breakdown.nVth)
+        light, series, shunt, *diodes = self._table[self._rows[part]]
+        junction, taken = self._junction_table(*diodes)
+        current = light - taken - junction / shunt
         return Polyline(junction - current * series, current)
+
+    def _tabulate_junction(self, *diodes: float) -> tuple[Array, Array]:
+        """Junction voltages, and what the diodes and any breakdown take at each."""
+        branches = list(zip(diodes[::2], diodes[1::2], strict=True))
+        runs = [scale * np.log1p(self._loads / saturation) for saturation, scale in branches]
+        lowest, highest = -np.inf, min(run[-1] for run in runs)
+        if breakdown := self._rectifiers.get("breakdown"):
+            branches.append((-breakdown.saturation_current, -breakdown.nVth))
+            runs.append(-breakdown.nVth * np.log1p(self._loads[:0:-1] / breakdown.saturation_current))
+            lowest = runs[-1][0]
+        junction = np.concatenate([_REVERSE_STEPS * diodes[1], *runs])
+        junction.sort(kind="stable")
+        junction = junction[junction.searchsorted(lowest) : junction.searchsorted(highest, side="right")]
+        return junction, sum((saturation * np.expm1(junction / scale) for saturation, scale in branches), np.zeros(1))
+
+    def _cells_in_series(self, members: Sequence[tuple[Part, int]]) -> Polyline:
+        """At any current only the cell nearest its photocurrent bends the curve, so only its corners are needed."""
+        members = sorted(members, key=lambda member: self._table[self._rows[member[0]]][0])
+        curves = [self._cell(part) for part, _ in members]
+        # Between these two currents a cell swings from its diode to its breakdown, or on down its shunt.
+        breakdown = self._rectifiers.get("breakdown")
+        reverse = breakdown.nVth * math.log(self._brightest / breakdown.saturation_current) if breakdown else 0.0
+        swings = []
+        for part, _ in members:
+            light, _, shunt, saturation, scale = self._table[self._rows[part]][:5]
+            swings.append((light - scale * math.log1p(self._brightest / saturation) / shunt, light + reverse / shunt))
+        lows, highs = [-math.inf, *(low for low, _ in swings[:-1])], [*(high for _, high in swings[1:]), math.inf]
+        corners = [
+            curve.current[(curve.current >= min(low, own[0])) & (curve.current <= max(high, own[1]))]
+            for curve, low, high, own in zip(curves, lows, highs, swings, strict=True)
+        ]
+        ends = max(curve.current[-1] for curve in curves), min(curve.current[0] for curve in curves)
+        current = np.unique(np.clip(np.concatenate([ends, *corners]), *ends))
+        voltage = sum(repeats * curve.voltage_at(current) for curve, (_, repeats) in zip(curves, members, strict=True))
+        return Polyline(np.asarray(voltage)[::-1], current[::-1])
 
     def _lead(self, kind: str) -> Polyline:
         """A cable, or a diode that conducts in the direction in which the cells drive their current."""

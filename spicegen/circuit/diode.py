@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spicegen.circuit.omega import wright_omega
 from spicegen.circuit.physics import Array, Values
 from spicegen.circuit.roots import newton
 
@@ -137,25 +138,21 @@ def _junction_voltage(parameters: DiodeParameters, supplied: Values, conductance
 
 
 def _explicit_current(parameters: DiodeParameters, series: Array, volts: Array) -> Array:
-    from scipy.special import wrightomega
-
     divider = 1 + series / parameters.resistance_shunt
     scale = parameters.nNsVth * divider
     supplied = parameters.photocurrent + parameters.saturation_current
     offset = np.log(series / scale) + np.log(parameters.saturation_current) + series * supplied / scale
     linear = supplied / divider - volts * (1 / (parameters.resistance_shunt * divider))
-    return linear - parameters.nNsVth / series * wrightomega(offset + volts * (1 / scale))
+    return linear - parameters.nNsVth / series * wright_omega(offset + volts * (1 / scale))
 
 
 def _explicit_junction_voltage(parameters: DiodeParameters, surplus: Array) -> Array:
-    from scipy.special import wrightomega
-
     saturation, scale = parameters.saturation_current, parameters.nNsVth
     has_shunt = np.isfinite(parameters.resistance_shunt)
     shunt = np.where(has_shunt, parameters.resistance_shunt, 1.0)
     offset = np.log(saturation) + np.log(shunt / scale)
     linear = shunt * (surplus + saturation) / scale
-    omega = wrightomega(offset + linear)
+    omega = wright_omega(offset + linear)
     with np.errstate(divide="ignore"):
         # The two forms are equal, since w + ln w is omega's argument. Each is free of cancellation on its side.
         shunted = np.where(omega > 1, np.log(omega) - offset, linear - omega)

@@ -4,13 +4,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import constants
 
 Array: TypeAlias = NDArray[np.float64]
 Values: TypeAlias = float | NDArray[Any]
 
-ZERO_CELSIUS: float = constants.zero_Celsius
-VOLTS_PER_KELVIN: float = constants.k / constants.e
+# Exact by the SI's definition, and tested against scipy.constants, whose import would take a third of a command's time.
+ZERO_CELSIUS = 273.15
+VOLTS_PER_KELVIN = 1.380649e-23 / 1.602176634e-19
 SILICON_BAND_GAP = 1.124  # eV, as Accarino et al. take it
 
 

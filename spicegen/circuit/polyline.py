@@ -75,7 +75,7 @@ def _reduce(curves: Sequence[Polyline], pair: Callable[[Polyline, Polyline], Pol
         return curves[0]
     middle = len(curves) // 2
     total = pair(_reduce(curves[:middle], pair, tolerance), _reduce(curves[middle:], pair, tolerance))
-    return _thinned(total, tolerance) if len(total.voltage) > _WORTH_THINNING else total
+    return thinned(total, tolerance) if len(total.voltage) > _WORTH_THINNING else total
 
 
 def _add(x1: Array, y1: Array, x2: Array, y2: Array) -> tuple[Array, Array]:
@@ -86,7 +86,7 @@ def _add(x1: Array, y1: Array, x2: Array, y2: Array) -> tuple[Array, Array]:
     return x, np.interp(x, x1, y1) + np.interp(x, x2, y2)
 
 
-def _thinned(curve: Polyline, tolerance: float) -> Polyline:
+def thinned(curve: Polyline, tolerance: float) -> Polyline:
     """Drop every other corner, over and over, wherever the error that has gathered there stays within the tolerance."""
     voltage, current = curve
     gathered = np.zeros(len(voltage))  # on the segment that ends at each corner

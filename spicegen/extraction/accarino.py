@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from spicegen.circuit.diode import DiodeParameters
+from spicegen.circuit.omega import wright_omega
 from spicegen.circuit.physics import Array, Values
 from spicegen.circuit.roots import find_root
 from spicegen.errors import ExtractionError
@@ -62,11 +63,9 @@ def _circuit(ratings: Ratings, saturation: float, series: Values, scale: float) 
 
 
 def _explicit_series(ratings: Ratings, saturation: float, scale: float) -> float:
-    from scipy.special import wrightomega
-
     u = ratings.v_mp / scale
     # The paper's W(exp(z)) overflows; Wright's omega takes z itself.
-    x = wrightomega(np.log(u * (2 * ratings.i_mp - ratings.i_sc) / saturation) + u * (u - 2)) + 2 * u - u**2
+    x = wright_omega(np.log(u * (2 * ratings.i_mp - ratings.i_sc) / saturation) + u * (u - 2)) + 2 * u - u**2
     return float((x * scale - ratings.v_mp) / ratings.i_mp)
 
 

@@ -17,7 +17,7 @@ from spicegen.ratings import Ratings
 
 _SHUNT_RANGE = (100.0, 4000.0)
 _TYPICAL_RESISTANCE = 5.0  # Voc/Isc of the modules that the paper's ranges suit, in ohms
-_WORST_PEAK_ERROR = 0.02  # dP/dV at the datasheet's peak as a fraction of Imp, beyond which a scan has found nothing
+_WORST_PEAK_ERROR = 0.003  # dP/dV at the datasheet's peak as a fraction of Imp, beyond which a scan has found nothing
 _DRIFT_STEP = 1e-5
 _MOST_DRIFT_STEPS = 6_000
 
@@ -69,7 +69,7 @@ def drift(ratings: Ratings, best: Scan, row: Point, volts: float) -> Drift:
     sun, warming = row.irradiance / sheet.irradiance, row.temperature - sheet.temperature
     delta = (row.v_oc / (ratings.v_oc * (1 + ratings.beta_voc * warming)) - 1) / math.log(sun)
     at_row = KeyPoints(ratings.i_sc * sun * (1 + ratings.alpha_isc * warming), row.v_oc, row.i_mp, row.v_mp, None)
-    hot_volts = volts * (row.temperature + ZERO_CELSIUS) / (sheet.temperature + ZERO_CELSIUS)
+    hot_volts = volts * paper_thermal_voltage(row.temperature) / paper_thermal_voltage(sheet.temperature)
     span = max(best.ideality - 1, 0.0) / warming
     step = max(_DRIFT_STEP, span / _MOST_DRIFT_STEPS)
     ideality_drifts = -step * np.arange(math.floor(span / step + 1e-9) + 1)

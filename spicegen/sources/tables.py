@@ -198,13 +198,13 @@ def _labels(row: Row, vocabulary: Vocabulary) -> dict[int, Label]:
 
 
 def _score(rows: RowSource, vocabulary: Vocabulary) -> int:
-    """How many different keys show along one row, or down the first column. A full header outweighs a preamble."""
+    """How many different keys show along one row, or down a datasheet's first column. A full header wins."""
     along, down = 0, set()
     try:
         for row in islice(_numbered(rows()), HEAD_ROWS):
             labels = _labels(row, vocabulary)
             along = max(along, len({label.key for label in labels.values()}))
-            if labels and len(row.cells) > min(labels) + 1:
+            if "name" in vocabulary.keys and labels and len(row.cells) > min(labels) + 1:
                 down.add(labels[min(labels)].key)
             if along >= 8:
                 break
