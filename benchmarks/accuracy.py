@@ -1,4 +1,4 @@
-"""Predictions against measurements, beside the CEC model. Needs SPICEGEN_REFERENCE_DATA. Draws docs/images/accuracy.png."""
+"""Predictions against measurements, beside the CEC model. Needs SPICEGEN_REFERENCE_DATA, and redraws the plot."""
 
 from pathlib import Path
 
@@ -13,10 +13,12 @@ from tests.support import reference_data as data
 def measured_modules():
     table = {True: [], False: []}
     figure, axes = new_figure("Pmp predicted from the datasheet alone, against NREL's measurements of ten modules")
-    print("RMS error of Pmp in %: CEC, STC row, with the 200 W/m2 row, each row left out")
+    print("RMS error of Pmp in %: CEC, STC row, with the 200 W/m2 row, each row left out, the same but for 15 C")
     for sheet, rows in data.mpert_modules():
         cec, ours = cec_power_errors(sheet, rows), data.power_errors(sheet, rows)
         errors = cec, ours, data.power_errors(sheet, rows, data.low_light_row(rows)), data.left_out_errors(sheet, rows)
+        further = [row for row in rows if (row.irradiance, row.temperature) != (1000, 25)]
+        errors += (errors[-1][[row.temperature > 15 for row in further]],)
         table[data.is_crystalline(sheet)].append([100 * data.rms(each) for each in errors])
         print(f"  {sheet.name:16}", np.round(table[data.is_crystalline(sheet)][-1], 2))
         light = np.array([row.irradiance for row in rows])

@@ -62,7 +62,8 @@ def against_pvmismatch():
         fine = their_power(light, 1001)
         print(f"by {how}: {ours:.2f} s, {theirs / ours:.1f} times as fast as PVMismatch")
         print(
-            f"  Pmp against its fine grid: ours {our_power(light) / fine - 1:+.3%}, its default grid {their_power(light) / fine - 1:+.3%}"
+            f"  Pmp against its fine grid: ours {our_power(light) / fine - 1:+.3%}, "
+            f"its default grid {their_power(light) / fine - 1:+.3%}"
         )
         job = f"from benchmarks.arrays import *; our_power(suns(20, 10, {by_cell}))"
         print(f"  {peak_megabytes(sys.executable, '-c', job):.0f} MB", flush=True)
@@ -100,7 +101,8 @@ def convergence():
     with ThreadPoolExecutor(2) as pool:
         errors = np.array(list(pool.map(outcome, range(200))))
         print(
-            f"{np.isfinite(errors).sum()} of 200 converge at default options; worst error {np.nanmax(errors):.1e} of Isc",
+            f"{np.isfinite(errors).sum()} of 200 converge at default options; "
+            f"worst error {np.nanmax(errors):.1e} of Isc",
             flush=True,
         )
         checks = list(pool.map(lambda seed: spicegen.check(random_array(seed), simulator="ngspice"), range(200)))
@@ -110,7 +112,8 @@ def convergence():
         [(seed, r.failure) for seed, r in enumerate(checks) if not r.passed],
     )
     print(
-        f"worst current {max(row.current_error for row in rows):.1e}, worst peak {max(row.peak_error for row in rows):.1e}"
+        f"worst current {max(row.current_error for row in rows):.1e}, "
+        f"worst peak {max(row.peak_error for row in rows):.1e}"
     )
 
 

@@ -55,9 +55,8 @@ def in_ngspice(extractions):
 def peers(sheets):
     sample = [sheets[at] for at in np.random.default_rng(0).choice(len(sheets), PEER_SAMPLE, replace=False)]
     for name, fit in (("SAM", sam_fit), ("fit_desoto", desoto_fit)):
-        print(
-            f"{name}: {np.mean([meets_datasheet(sheet, fit(sam_arguments(sheet))) for sheet in sample]):.1%} of {len(sample)}"
-        )
+        share = np.mean([meets_datasheet(sheet, fit(sam_arguments(sheet))) for sheet in sample])
+        print(f"{name}: {share:.1%} of {len(sample)}")
     physical = [isinstance(each, spicegen.Extraction) for each in spicegen.extract_many(sample, "cubas")]
     print(f"cubas: {np.mean(physical):.1%} of {len(sample)}")
 

@@ -35,7 +35,7 @@ if __name__ == "__main__":
         ),
         "tracker": bench_figure(
             "tracker",
-            f"Perturb and observe. In shade the best peak, {spicegen.curve(shaded).key_points.p_mp:.0f} W, is never found",
+            f"In shade the tracker never finds the best peak, of {spicegen.curve(shaded).key_points.p_mp:.0f} W",
             milliseconds,
             {
                 "Voltage (V)": {"full sun": "sunny", "shade": "shady"},

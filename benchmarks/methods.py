@@ -67,6 +67,4 @@ if __name__ == "__main__":
     for scatter in (0.1, 0.4, 0.8):
         for tied in (True, False):
             power, current = lumping_error(scatter, tied)
-            print(
-                f"+/-{scatter:.0%}, {'cross-tied' if tied else 'strings'}: Pmp {power:.2%}, current {current:.2%} of Isc"
-            )
+            print(f"+/-{scatter:.0%}, {'tied' if tied else 'strings'}: Pmp {power:.2%}, current {current:.2%} of Isc")

@@ -23,7 +23,8 @@ def commands(folder):
         *(process(*command, folder=folder) for command in (imports, module, module[:3], compare)), rounds=9
     )
     print(
-        f"module: {times[1]:.2f} s, {times[1] / times[0]:.2f} times the imports, {peak_megabytes(*module, folder=folder):.0f} MB"
+        f"module: {times[1]:.2f} s, {times[1] / times[0]:.2f} times the imports, "
+        f"{peak_megabytes(*module, folder=folder):.0f} MB"
     )
     print(f"compare: {times[3] / times[2]:.2f} times module, {peak_megabytes(*compare, folder=folder):.0f} MB")
 
@@ -41,7 +42,8 @@ def converter(folder):
     bench, device = Path("netlists/boost_converter.cir").read_text(), spicegen.build("KC200GT")
     five = device.model.at()
     bare = (
-        f"I1 0 j {five.photocurrent}\nD1 j 0 bare temp=25\nRsh j 0 {five.resistance_shunt}\nRs j pv {five.resistance_series}\n"
+        f"I1 0 j {five.photocurrent}\nD1 j 0 bare temp=25\nRsh j 0 {five.resistance_shunt}\n"
+        f"Rs j pv {five.resistance_series}\n"
         f".model bare D(IS={five.saturation_current} N={five.nNsVth / 0.025693} TNOM=25)"
     )
     spicegen.write_netlist(device, Path(folder, "KC200GT.lib"))
@@ -51,7 +53,8 @@ def converter(folder):
         Path(folder, f"{name}.cir").write_text(bench.replace(placed, source))
     times = best_times(*(process("ngspice", "-b", f"{name}.cir", folder=folder) for name in sources), rounds=9)
     print(
-        f"boost converter: bare {times[0]:.2f} s; static {times[1] / times[0]:.2f} and live {times[2] / times[0]:.2f} times that"
+        f"boost converter: bare {times[0]:.2f} s; "
+        f"static {times[1] / times[0]:.2f} and live {times[2] / times[0]:.2f} times that"
     )
 
 
@@ -106,7 +109,8 @@ def growth(folder):
         small, large = best_times(*(process(*command, folder=folder) for command in pair), rounds=1)
         memory = [peak_megabytes(*command, folder=folder) for command in pair]
         print(
-            f"{name}, {rows} rows and ten times that: {large / small:.1f} times the time, {memory[1] / memory[0]:.1f} times the memory"
+            f"{name}, {rows} rows and ten times that: {large / small:.1f} times the time, "
+            f"{memory[1] / memory[0]:.1f} times the memory"
         )
 
 

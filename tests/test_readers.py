@@ -68,8 +68,10 @@ FILES = {
     "pasted.txt": PASTED,
     "german.csv": "Datenblatt, Stand 2024\r\n;;;\r\n\r\n" + ROWS.replace(",", ";").replace(".", ",") + ";;;\r\n",
     "tabs.tsv": ROWS.upper().replace(",", "\t"),
-    "units_row.csv": "model,Ns,Isc,Voc,Imp,Vmp,TK Isc,TK Uoc\n,,mA,V,A,V,%/K,mV/K\nM,60,8790,38,8.27,30.3,0.05,-121.6\n",
-    "down.csv": "key,value,unit\nname,M,\ncells,60,\nIsc,8790,mA\nVoc,38,V\nImp,8.27,A\nVmp,30.3,V\nalpha,0.05,%/K\nbeta,-0.32,%/K\n",
+    "units_row.csv": "model,Ns,Isc,Voc,Imp,Vmp,TK Isc,TK Uoc\n,,mA,V,A,V,%/K,mV/K\n"
+    "M,60,8790,38,8.27,30.3,0.05,-121.6\n",
+    "down.csv": "key,value,unit\nname,M,\ncells,60,\nIsc,8790,mA\nVoc,38,V\nImp,8.27,A\nVmp,30.3,V\n"
+    "alpha,0.05,%/K\nbeta,-0.32,%/K\n",
     "no_suffix": TOML,
 }
 
@@ -194,8 +196,10 @@ def test_flags_override_a_file():
 
 
 CURVE = "voltage,current,curve\n" + "".join(f"{v},{8 - 2e-9 * 2.7 ** (v / 1.5):.4f},1\n" for v in range(34))
-KNOWN = "[single_diode]\nphotocurrent = 8\nsaturation_current = 1e-9\nresistance_series = 0.3\nresistance_shunt = 200\nnNsVth = 1.6\n"
-TWO = "[two_diode]\nc0 = 2e-3\nc1 = 0\ni01 = 2e-9\nn1 = 1\ni02 = 5e-5\nn2 = 2\nresistance_series = 0.02\nresistance_shunt = 200\n"
+KNOWN = "[single_diode]\nphotocurrent = 8\nsaturation_current = 1e-9\n"
+KNOWN += "resistance_series = 0.3\nresistance_shunt = 200\nnNsVth = 1.6\n"
+TWO = "[two_diode]\nc0 = 2e-3\nc1 = 0\ni01 = 2e-9\nn1 = 1\ni02 = 5e-5\nn2 = 2\n"
+TWO += "resistance_series = 0.02\nresistance_shunt = 200\n"
 SEEDS = [
     (("module",), name, text.encode())
     for name, text in {**FILES, "m.csv": MATRIX, "k.toml": KNOWN, "t.toml": TWO}.items()

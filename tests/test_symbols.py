@@ -56,7 +56,8 @@ def test_the_ltspice_bench_is_wired_and_its_circuit_runs(needs_ngspice):
     command("module", "KC200GT", "--array", "6x12", "--symbols")
     # LTspice's own symbol, which is not installed here: only its pins matter.
     Path("voltage.asy").write_text(
-        "Version 4\nSymbolType CELL\nSYMATTR Prefix V\nPIN 0 16 NONE 0\nPINATTR SpiceOrder 1\nPIN 0 96 NONE 0\nPINATTR SpiceOrder 2\n"
+        "Version 4\nSymbolType CELL\nSYMATTR Prefix V\n"
+        "PIN 0 16 NONE 0\nPINATTR SpiceOrder 1\nPIN 0 96 NONE 0\nPINATTR SpiceOrder 2\n"
     )
     bench = AscEditor(Path("KC200GT_6s12p_bench.asc").absolute())
     nets = {(label.coord.X, label.coord.Y): label.text for label in bench.labels}
