@@ -72,6 +72,9 @@ FILES = {
     "M,60,8790,38,8.27,30.3,0.05,-121.6\n",
     "down.csv": "key,value,unit\nname,M,\ncells,60,\nIsc,8790,mA\nVoc,38,V\nImp,8.27,A\nVmp,30.3,V\n"
     "alpha,0.05,%/K\nbeta,-0.32,%/K\n",
+    "remarks.csv": "name,M,\ncells,60,\nIsc,8.79,checked\nVoc,38,checked\nImp,8.27,\nVmp,30.3,\nbeta,-0.32 %/K,\n"
+    "alpha,0.05 %/K,\n",
+    "spaces.toml": TOML.replace("= ", "=\u00a0"),
     "no_suffix": TOML,
 }
 
@@ -98,6 +101,12 @@ def test_every_form_gives_the_clean_files_result(name, encoding):
     text = FILES[name].replace("−", "–").replace("℃", "°C") if encoding == "cp1252" else FILES[name]
     assert result(saved(name, text, encoding)) == pytest.approx(result(saved("reference.toml", TOML)), rel=1e-9)
     assert spicegen.load_datasheet(Path(name)).name == "M"
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "cp932", "cp949", "cp850", "mac_roman", "stray byte"])
+def test_the_degree_sign_survives_other_code_pages(encoding):
+    content = TOML.encode() + b"# \xe9" if encoding == "stray byte" else TOML.encode(encoding)
+    assert spicegen.load_datasheet(saved("a.toml", content)).beta_voc == spicegen.Coefficient(-0.32)
 
 
 def test_a_workbook_with_a_title_and_cells_formatted_as_percent():

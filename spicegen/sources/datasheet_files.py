@@ -75,7 +75,7 @@ def _document_fields(module: Any) -> Fields:
 def _with_encoding_note(entry: Entry) -> Entry:
     def read() -> Fields:
         fields = entry.read()
-        note = "The file is not Unicode: its name is read as Windows-1252. If that looks wrong, save it as UTF-8."
+        note = "The file is not Unicode: the code page of its name is a guess. If that looks wrong, save it as UTF-8."
         return {**fields, "notes": (*fields.get("notes", ()), note)}
 
     return Entry(entry.name, entry.place, read)

@@ -142,6 +142,15 @@ def _from_columns(table: Table, place: str, default_name: str) -> list[Entry]:
             "first column."
         )
     filled = [{at for at, value in enumerate(values) if not is_blank(value)} for _, _, values in rows]
+    # A column of remarks, which holds no number in any of the four rows, is no module.
+    numeric = {
+        at
+        for key, _, values in rows
+        if key in _FOUR_VALUES
+        for at, value in enumerate(values)
+        if re.search("[0-9]", str(value))
+    }
+    filled = [at & numeric or at for at in filled]
     widest = max((at for at, (key, _, _) in zip(filled, rows, strict=True) if key in _FOUR_VALUES), key=len)
     modules = sorted(widest)
     if len(modules) > 1 and not any(

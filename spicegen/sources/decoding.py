@@ -4,6 +4,7 @@ import codecs
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from spicegen.errors import InputError
@@ -17,6 +18,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OTHER_CODE_PAGES = ("gbk", "cp932", "cp949", "cp950", "cp850", "mac_roman")
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _CONTROL_CHARACTERS = [chr(code) for code in (*range(9), *range(14, 26), *range(28, 32))]
 
 
@@ -60,18 +63,25 @@ def require_size(size: int, limit: int) -> None:
 
 
 def decode(data: bytes) -> tuple[str, bool]:
-    """The text with Unix line ends, and whether its encoding is a guess: Windows-1252, for want of a mark."""
+    """The text with Unix line ends, and whether its encoding is a guess."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_encoding(data)
     try:
         text, guessed = data.decode(encoding), False
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise BinaryFileError("It is not text, or is cut short. Save it again as UTF-8.") from None
-        text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), True
+        text, guessed = _from_code_page(data), True
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if any(character in text for character in _CONTROL_CHARACTERS):
         raise BinaryFileError("It is not a text file. Save it as TOML, JSON, CSV or xlsx.")
     return text.replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def _from_code_page(data: bytes) -> str:
+    """A degree sign tells the code page. Failing that it is Windows-1252, and what is valid UTF-8 stays so."""
+    western = data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)
+    others = (data.decode(code_page, errors="replace") for code_page in _OTHER_CODE_PAGES)
+    return next((text for text in chain([western], others) if "°C" in text or "℃" in text), western)
 
 
 def _unmarked_encoding(data: bytes) -> str:

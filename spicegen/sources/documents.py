@@ -22,7 +22,7 @@ def parse_toml(text: str) -> dict[str, Any]:
     require_size(len(text), MAX_TOML_BYTES)
     _require_shallow(text)
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         line = re.search(r"at line (\d+)", str(error))
         quoted = f" in {shown(text.split(chr(10))[int(line[1]) - 1].strip())}" if line else ""
