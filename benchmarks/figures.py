@@ -44,7 +44,7 @@ if __name__ == "__main__":
         ),
         "day": bench_figure(
             "day",
-            "A day on a 24 V battery: at noon the hot cells' voltage is too low for it",
+            "A day on a 24 V battery, with one cloud",
             ("time", "Time (h)", 3600),
             {"Temperature (°C)": {"air": "tamb", "cells": "x1.tcell"}, "Power (W)": {"": "power"}},
         ),

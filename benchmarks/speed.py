@@ -1,5 +1,6 @@
 """Speed and memory, each as a ratio to a peer in the same run."""
 
+import compileall
 import shutil
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from tests.support import ngspice
 
 
 def commands(folder):
+    compileall.compile_dir(Path(spicegen.__file__).parent, quiet=1)  # as installing it does
     module, compare = (SPICEGEN, "module", "KC200GT", "--array", "6x12"), (SPICEGEN, "compare", "KC200GT")
     imports = (sys.executable, "-c", "import scipy.special, jinja2, click")
     times = best_times(

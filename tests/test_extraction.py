@@ -168,3 +168,8 @@ def test_rows_that_contradict_are_named(points, message):
 def test_a_poor_fit_to_rows_is_said_to_be_poor():
     zigzag = (Point(200, 25, p_mp=40), Point(400, 25, p_mp=72), Point(600, 25, p_mp=124))
     assert "poor" in " ".join(spicegen.extract(replace(spicegen.load_datasheet("KC200GT"), points=zigzag)).warnings)
+
+
+def test_a_knee_at_the_edge_of_a_double_does_not_overflow():
+    flags = ["--isc", 3e-3, "--voc", 243, "--imp", 2.08e-3, "--vmp", 169, "--gamma-pmp", "-0.95 %/K"]
+    assert json_of("compare", *flags, "--ideality", 0.0645)[0]["method"] == "auto"

@@ -15,7 +15,7 @@ from spicegen.circuit.roots import find_root
 from spicegen.extraction.method import working_range
 from spicegen.extraction.polynomials import fit_through, nodes, trimmed
 from spicegen.extraction.relations import exactly_through_ends
-from spicegen.model import Junction, Model, Polynomial, evaluate
+from spicegen.model import LOG_SATURATION_LIMITS, Junction, Model, Polynomial, evaluate
 from spicegen.ratings import Ratings
 
 _PLAUSIBLE_SHARPENING = 0.6  # of nNsVth, against a constant ideality
@@ -115,7 +115,8 @@ def follow_coefficients(
     scale_fit = _positive_fit(path, solved, scale)
 
     def photocurrent_and_knee(circuit: DiodeParameters) -> tuple[Array, Array]:
-        return np.asarray(circuit.photocurrent), circuit.nNsVth * np.log(targets.i_sc / circuit.saturation_current)
+        share = np.maximum(circuit.saturation_current / targets.i_sc, np.exp(LOG_SATURATION_LIMITS[0]))
+        return np.asarray(circuit.photocurrent), -circuit.nNsVth * np.log(share)
 
     light, knee = photocurrent_and_knee(path.circuit(evaluate(scale_fit, path.warming), series_slope, shunt_slope))
     light_0, knee_0 = photocurrent_and_knee(exactly_through_ends(targets.i_sc, targets.v_oc, series, shunt, scale))
