@@ -42,9 +42,7 @@ def test_hard_operating_points_converge_to_the_right_value(form, twin):
         reference = spicegen.curve(device, max(light, 0), celsius)
         for floor in (0, 800):
             placed = ngspice.instance(device.name, twin, light, celsius, neg="low") + f"\nVlow low 0 {floor}"
-            # At 800 V, rounding errors across milliohms exceed abstol in Vlow, and ngspice may then step gmin.
-            unaided = floor == 0 or form in ("module", "array", "accarino", "feng", "andonov", "bypass", "microamperes")
-            found = ngspice.run(library, placed, ".op", unaided=unaided)["out"][0] - floor
+            found = ngspice.run(library, placed, ".op")["out"][0] - floor
             assert found == approx(reference.key_points.v_oc, abs=1e-3 * nominal.v_oc), (light, celsius, floor)
 
 
@@ -115,3 +113,15 @@ def test_a_uniform_array_is_one_circuit_whatever_its_size():
         return len(re.findall(r"^[A-Z]", spicegen.netlist(spicegen.build("KC200GT", array=array)), re.MULTILINE))
 
     assert statements("1x1") == statements("1000x1000") < 30
+
+
+@twins
+@pytest.mark.parametrize("form", ["module", "array", "cell", "two diodes", "bypass"])
+def test_loaded_while_floating(form, twin):
+    device = FORMS[form]()
+    for light in (0, 1000):
+        reference, volts = spicegen.curve(device, light, 25), spicegen.curve(device).key_points.v_mp
+        placed = ngspice.instance(device.name, twin, light, neg="low")
+        vectors = ngspice.run(spicegen.netlist(device), placed, "Vlow low 0 800", f"V1 out low {volts}", ".op")
+        assert vectors["i(v1)"][0] == approx(reference.current_at(volts), rel=1e-3)
+        assert abs(vectors["i(vlow)"][0]) < 1e-6 * spicegen.curve(device).key_points.i_sc

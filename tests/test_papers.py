@@ -82,7 +82,7 @@ def test_feng_full_model():
 
 
 def test_feng_says_what_it_assumes_and_when_it_widens():
-    warnings = " ".join(spicegen.build("Photowatt PWP 201", method="feng").warnings)
+    warnings = " ".join(spicegen.build("Shell ST40", method="feng").warnings)
     assert "no NOCT row" in warnings and "widened" in warnings
 
 

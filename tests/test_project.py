@@ -73,7 +73,9 @@ def test_the_manuals_links_commands_and_code_work(page, needs_ngspice):
         assert (page.parent / target).exists(), target
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     # A block that names a file is saved under that name. Those marked sh or python are run.
-    for language, file, block in re.findall(r'^```(\w+)(?: title="(.+)")?\n(.*?)^```$', text, re.MULTILINE | re.DOTALL):
+    for language, file, block in re.findall(
+        r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', text, re.MULTILINE | re.DOTALL
+    ):
         if file:
             Path(file).write_text(block, encoding="utf-8")
         elif language in ("sh", "python"):

@@ -13,6 +13,9 @@ from spicegen.model import LOG_SATURATION_LIMITS, Junction
 
 # kT/q at 25 °C by CODATA 2014, as ngspice has it. Today's constants differ by 3e-7, which an exponent of 40 makes felt.
 _SIMULATOR_THERMAL_VOLTAGE = 1.38064852e-23 / 1.6021766208e-19 * (25 + ZERO_CELSIUS)
+# From neg to ground, over Voc/Isc: 10 gigohms for a usual module. Its current, times reltol, exceeds the rounding
+# errors of the device's own conductances at any voltage.
+_INSULATION = 2.5e9
 # NOCT is the cell's temperature at this irradiance and air temperature.
 NOCT_IRRADIANCE, NOCT_AIR = 800.0, 20.0
 
@@ -50,7 +53,7 @@ def netlist(device: Device) -> str:
     model, ratings, dynamics = device.model, device.ratings, device.dynamics
     sheet, (voltage_share, current_share) = ratings.datasheet, device.unit_share
     offered = {subcircuit.kind: subcircuit for subcircuit in subcircuits(device)}
-    first = device.elements[0]
+    first, layout = device.elements[0], device.layout
     return render(
         "library.lib.j2",
         name=device.name,
@@ -66,6 +69,11 @@ def netlist(device: Device) -> str:
         else None,
         junctions=[(junction, _live_diode(junction, model.current)) for junction in model.junctions],
         follows_log_light=bool(model.photocurrent_per_log_light) or any(j.knee_per_log_light for j in model.junctions),
+        insulation=_INSULATION
+        * ratings.v_oc
+        * voltage_share
+        * layout.series
+        / (ratings.i_sc * current_share * layout.parallel),
         rectifiers=device.rectifiers,
         diode_sizes=_diode_sizes(device),
         junction_capacitance=dynamics.junction_capacitance * voltage_share / current_share,

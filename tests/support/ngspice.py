@@ -25,13 +25,13 @@ def run_file(path, timeout=300):
     return {re.sub(r"^v\((.*)\)$", r"\1", name): values[:, at] for at, name in enumerate(names)}, log
 
 
-def run(*lines, timeout=300, unaided=True):
-    """The vectors of a circuit given as lines, which by default must converge without stepping."""
+def run(*lines, timeout=300):
+    """The vectors of a circuit given as lines, which must converge without stepping."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "circuit.cir")
         path.write_text("\n".join(["test", *lines, ".end", ""]))
         vectors, log = run_file(path, timeout)
-    assert not (unaided and TROUBLE.search(log)), log[-3000:]
+    assert not TROUBLE.search(log), log[-3000:]
     return vectors
 
 
