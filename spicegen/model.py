@@ -70,7 +70,7 @@ class Model:
     @property
     def least_series_resistance(self) -> float:
         """SPICE has no zero-ohm resistor, and rounding errors across a tiny one keep it from converging."""
-        return 1e-4 * self.junctions[0].knee[0] / self.current
+        return 2e-4 * self.junctions[0].knee[0] / self.current
 
     @property
     def least_shunt_conductance(self) -> float:

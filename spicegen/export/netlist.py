@@ -13,9 +13,9 @@ from spicegen.model import LOG_SATURATION_LIMITS, Junction
 
 # kT/q at 25 °C by CODATA 2014, as ngspice has it. Today's constants differ by 3e-7, which an exponent of 40 makes felt.
 _SIMULATOR_THERMAL_VOLTAGE = 1.38064852e-23 / 1.6021766208e-19 * (25 + ZERO_CELSIUS)
-# From neg to ground, over Voc/Isc: 10 gigohms for a usual module. Its current, times reltol, exceeds the rounding
+# From neg to ground, over Voc/Isc: 4 gigohms for a usual module. Its current, times reltol, exceeds the rounding
 # errors of the device's own conductances at any voltage.
-_INSULATION = 2.5e9
+_INSULATION = 1e9
 # NOCT is the cell's temperature at this irradiance and air temperature.
 NOCT_IRRADIANCE, NOCT_AIR = 800.0, 20.0
 
