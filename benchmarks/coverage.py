@@ -48,8 +48,10 @@ def in_ngspice(extractions):
                         f"V{label} o{label} 0 {volts}",
                     ]
                     expected[f"i(v{label})"] = amperes, points.i_sc
-    vectors = ngspice.run(*lines, ".op")
-    return max(abs(vectors[name][0] - amperes) / i_sc for name, (amperes, i_sc) in expected.items())
+    vectors, log = ngspice.run_lines(*lines, ".op")
+    if stepped := bool(ngspice.TROUBLE.search(log)):
+        print("  needed stepping:", [each.ratings.datasheet.name for each in extractions], flush=True)
+    return max(abs(vectors[name][0] - amperes) / i_sc for name, (amperes, i_sc) in expected.items()), stepped
 
 
 def peers(sheets):
@@ -73,5 +75,6 @@ if __name__ == "__main__":
     )
     with ThreadPoolExecutor(2) as pool:
         groups = [models[start : start + 5] for start in range(0, len(models), 5)]
-        print(f"ngspice: the worst error is {max(pool.map(in_ngspice, groups)):.1e} of Isc", flush=True)
+        errors, stepped = zip(*pool.map(in_ngspice, groups), strict=True)
+    print(f"ngspice: within {max(errors):.1e} of Isc; {sum(stepped)} of {len(groups)} circuits stepped", flush=True)
     peers(all_sheets)

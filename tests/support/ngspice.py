@@ -25,12 +25,17 @@ def run_file(path, timeout=300):
     return {re.sub(r"^v\((.*)\)$", r"\1", name): values[:, at] for at, name in enumerate(names)}, log
 
 
-def run(*lines, timeout=300):
-    """The vectors of a circuit given as lines, which must converge without stepping."""
+def run_lines(*lines, timeout=300):
+    """The same for a circuit given as lines."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "circuit.cir")
         path.write_text("\n".join(["test", *lines, ".end", ""]))
-        vectors, log = run_file(path, timeout)
+        return run_file(path, timeout)
+
+
+def run(*lines):
+    """The vectors of a circuit that must converge without stepping."""
+    vectors, log = run_lines(*lines)
     assert not TROUBLE.search(log), log[-3000:]
     return vectors
 
